@@ -1,0 +1,213 @@
+"""The base classes: stateless transformers that work on one recording at a time."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, fields
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
+
+from skhrv.core._cache import EXECUTION_PARAMETERS, Result, open_store, row_key, settings_key
+from skhrv.core._containers import Row, as_column, read_rows
+from skhrv.core._parallel import check_jobs, parallel_map
+from skhrv.core._problems import RecordingError, first_of_each, gathering, report, undefined
+from skhrv.core._recording import Floats, Recording
+from skhrv.core._series import QUADRATIC_LIMIT, check_quadratic, present
+
+
+@dataclass(eq=False, repr=False)
+class Step(TransformerMixin, BaseEstimator):
+    """What measures and preprocessing steps share: containers, cache, jobs and warnings."""
+
+    _: KW_ONLY
+    n_jobs: int | None = None
+    cache: bool | str | os.PathLike[str] = True
+    verbose: bool = False
+
+    _columns: ClassVar[Sequence[str]]
+    _n_signals: ClassVar[int] = 1
+    _quadratic: ClassVar[bool] = False
+
+    def _compute(self, recording: Recording) -> Any:
+        raise NotImplementedError
+
+    def _finish(self, value: Any, row: Row) -> Floats | Recording | None:
+        raise NotImplementedError
+
+    def _names(self) -> Sequence[str]:
+        return self._columns
+
+    def _settings(self) -> dict[str, Any]:
+        """Return the parameters that the plain function takes."""
+        names = (field.name for field in fields(self) if field.name not in EXECUTION_PARAMETERS)
+        return {name: getattr(self, name) for name in names}
+
+    def _check_parameters(self) -> None:
+        check_jobs(self.n_jobs)
+        open_store(self.cache)
+        # The plain functions check their own parameters, so a run on nothing checks ours.
+        nothing = Recording([], fs=getattr(self, "fs", None) or 1000.0)
+        with gathering():
+            self._compute(*[nothing] * self._n_signals)
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Check the parameters and X. Nothing is learned, so nothing can leak."""
+        self._check_parameters()
+        read_rows(self, X, self._n_signals, reset=True)
+        return self
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
+        """Return the names of the output columns, which follow from the parameters alone."""
+        self._check_parameters()
+        return np.array(self._names(), dtype=object)
+
+    def _run(self, X: Any) -> tuple[list[Row], list[Result]]:
+        self._check_parameters()
+        rows, names = read_rows(self, X, self._n_signals, reset=False)
+        tasks = list(zip(rows, names, strict=True))
+        if self._quadratic:
+            for task in tasks:
+                if len(task[0][0]) > QUADRATIC_LIMIT:
+                    self._named(lambda cell: check_quadratic(present(cell).size), task)
+
+        store = open_store(self.cache)
+        settings = None if store is None else settings_key(self)
+        keys: list[Any] = [row_key(settings, row) if settings else i for i, row in enumerate(rows)]
+        found = {key: store.get(key) if store and settings else None for key in keys}
+        missed = {key: task for key, task in zip(keys, tasks, strict=True) if found[key] is None}
+        title = type(self).__name__
+        computed = parallel_map(
+            self._result,
+            list(missed.values()),
+            n_jobs=self.n_jobs,
+            progress=title if self.verbose else None,
+        )
+        for result, key in zip(computed, missed, strict=True):
+            found[key] = result
+            if store and settings:
+                if isinstance(result.value, Recording):
+                    result.value._fingerprint()  # Once here, not on every renamed copy.
+                store.put(key, result)
+
+        results: list[Any] = [found[key] for key in keys]
+        report(
+            [
+                problem._replace(step=title, recording=name)
+                for result, name in zip(results, names, strict=True)
+                for problem in result.problems
+            ]
+        )
+        return rows, results
+
+    def _named(self, function: Any, task: tuple[Row, str]) -> Any:
+        try:
+            return function(*task[0])
+        except RecordingError as error:
+            raise RecordingError(f"{type(self).__name__}: {task[1]}: {error}") from None
+
+    def _result(self, task: tuple[Row, str]) -> Result:
+        with gathering() as problems:
+            value = self._finish(self._named(self._compute, task), task[0])
+        return Result(value, first_of_each(problems))
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.requires_fit = False
+        tags.input_tags.allow_nan = True
+        return tags
+
+
+@dataclass(eq=False, repr=False)
+class Measure(Step):
+    """Base class of the transformers that turn each recording into numbers.
+
+    A subclass is a dataclass of its parameters. It names its ``_columns``, and its ``_compute``
+    takes one `Recording` and returns a number, an array, or a dict by column.
+
+    Parameters
+    ----------
+    n_jobs : int, optional
+        How many recordings to work on at once; -1 uses all cores.
+    cache : bool or path, default=True
+        True keeps results in memory (512 MB at most), a folder keeps them on disk for other
+        processes and later runs, and False keeps none.
+    verbose : bool, default=False
+        Show a progress bar.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> import numpy as np
+    >>> @dataclass(eq=False, repr=False)
+    ... class Percentile(Measure):
+    ...     q: float = 50
+    ...     _columns = ("percentile",)
+    ...
+    ...     def _compute(self, recording):
+    ...         if len(recording) == 0:
+    ...             return undefined("needs a value, got none")
+    ...         return np.nanpercentile(recording.values, self.q)
+    >>> Percentile(100).transform([[800, 850], [700, 760, 720]]).tolist()
+    [[850.0], [760.0]]
+    """
+
+    def transform(self, X: Any) -> Floats:
+        """Return a row of features for each recording in X; NaN where one is undefined."""
+        return np.array([result.value for result in self._run(X)[1]])
+
+    def _finish(self, value: Any, row: Row) -> Floats:
+        names = self._names()
+        if isinstance(value, Mapping):
+            value = [value[name] for name in names]
+        features = np.array(value, dtype=np.float64).reshape(len(names))
+        if not np.isfinite(features).all():
+            if np.isinf(features).any():
+                raise FloatingPointError(f"{type(self).__name__} gave infinity, which is a bug.")
+            undefined("a feature is not defined for this recording")
+        return features
+
+
+@dataclass(eq=False, repr=False)
+class Preprocessor(Step):
+    """Base class of the transformers that turn each recording into another.
+
+    A subclass is a dataclass of its parameters, whose ``_compute`` takes one `Recording` and
+    returns one. Where it fails, it calls `undefined` and returns the recording empty.
+
+    Parameters
+    ----------
+    n_jobs, cache, verbose
+        As for `Measure`.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> @dataclass(eq=False, repr=False)
+    ... class Invert(Preprocessor):
+    ...     def _compute(self, recording):
+    ...         return recording.replace(values=-recording.values)
+    >>> Invert().transform([[1, 2]])[0, 0].values.tolist()
+    [-1.0, -2.0]
+    """
+
+    _columns = ("recording",)
+
+    def transform(self, X: Any) -> NDArray[np.object_]:
+        """Return an ``(n, 1)`` object array of the processed recordings."""
+        return as_column(
+            [
+                value.replace(name=given.name) if isinstance(value, Recording) else given
+                for (given,), (value, _) in zip(*self._run(X), strict=True)
+            ]
+        )
+
+    def _finish(self, value: Recording, row: Row) -> Recording | None:
+        return None if value is row[0] else value
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.transformer_tags.preserves_dtype = []
+        return tags

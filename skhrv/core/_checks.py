@@ -1,0 +1,83 @@
+"""Parameter checks, which say what was expected and what came."""
+
+import math
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import numpy as np
+
+
+def is_integer(value: Any) -> bool:
+    return isinstance(value, (int, np.integer)) and not isinstance(value, bool)
+
+
+def is_number(value: Any) -> bool:
+    return is_integer(value) or (isinstance(value, (float, np.floating)) and math.isfinite(value))
+
+
+def check_integer(
+    name: str, value: Any, low: int, high: float = math.inf, *, also: Collection[Any] = ()
+) -> None:
+    if (is_integer(value) and low <= value <= high) or _among(value, also):
+        return
+    bounds = f"of at least {low}" if high == math.inf else f"from {low} to {high}"
+    raise ValueError(f"{name} must be an integer {bounds}{_others(also)}; got {value!r}.")
+
+
+def check_number(
+    name: str,
+    value: Any,
+    *,
+    above: float = -math.inf,
+    least: float = -math.inf,
+    below: float = math.inf,
+    most: float = math.inf,
+    also: Collection[Any] = (),
+) -> None:
+    if is_number(value) and above < value < below and least <= value <= most:
+        return
+    if _among(value, also):
+        return
+    limits = {"above": above, "of at least": least, "below": below, "of at most": most}
+    bounds = " and ".join(f"{word} {at:g}" for word, at in limits.items() if math.isfinite(at))
+    raise ValueError(f"{name} must be a number {bounds}{_others(also)}; got {value!r}.")
+
+
+def check_choice(name: str, value: Any, options: Collection[Any]) -> None:
+    if not _among(value, options):
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}.")
+
+
+def check_flag(name: str, value: Any) -> None:
+    if not isinstance(value, (bool, np.bool_)):
+        raise ValueError(f"{name} must be True or False; got {value!r}.")
+
+
+def check_range(name: str, value: Any, least: float = 0, *, integers: bool = False) -> None:
+    valid = is_integer if integers else is_number
+    is_pair = isinstance(value, (tuple, list)) and len(value) == 2 and all(map(valid, value))
+    if not (is_pair and least <= value[0] < value[1]):
+        kind = "integers" if integers else "numbers"
+        raise ValueError(
+            f"{name} must be two {kind} (low, high) with {least:g} <= low < high; got {value!r}."
+        )
+
+
+def check_seed(random_state: Any) -> None:
+    if not isinstance(random_state, (np.random.Generator, np.random.RandomState)):
+        check_integer("random_state", random_state, 0, also=[None])
+
+
+def listing(items: Iterable[Any], most: int = 8) -> str:
+    """Join items for a message, cutting a long list short."""
+    texts = [str(item) for item in items]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def _among(value: Any, options: Collection[Any]) -> bool:
+    return (value is None or isinstance(value, str)) and value in options
+
+
+def _others(options: Collection[Any]) -> str:
+    return "".join(f", or {option!r}" for option in options)

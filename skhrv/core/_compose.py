@@ -1,0 +1,94 @@
+"""Looking inside pipelines that are built from our steps."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.compose import ColumnTransformer
+from sklearn.pipeline import FeatureUnion, Pipeline
+
+from skhrv.core._base import Measure, Step
+
+
+def members(estimator: Any) -> list[Any] | None:
+    """Return the parts of a pipeline, union or column transformer; None for anything else."""
+    if isinstance(estimator, Pipeline):
+        return [step for _, step in estimator.steps]
+    if isinstance(estimator, FeatureUnion):
+        return [step for _, step in estimator.transformer_list]
+    if isinstance(estimator, ColumnTransformer):
+        return [step for _, step, _ in estimator.transformers] + [estimator.remainder]
+    return None
+
+
+def our_steps(estimator: Any) -> Iterator[Step]:
+    """Yield our steps at any depth, but not those that one of them wraps."""
+    if isinstance(estimator, Step):
+        yield estimator
+        return
+    for part in members(estimator) or [getattr(estimator, "estimator", None)]:
+        if part is not None:
+            yield from our_steps(part)
+
+
+def configure(estimator: Any, **execution: Any) -> Any:
+    """Set `n_jobs`, `cache` or `verbose` on each of our steps, in place."""
+    for step in our_steps(estimator):
+        step.set_params(**execution)
+    return estimator
+
+
+def is_stateless(estimator: Any) -> bool:
+    """Tell whether it is certain that no row's output depends on another row."""
+    if estimator is None or isinstance(estimator, (Step, str)):
+        return True
+    if isinstance(estimator, ColumnTransformer) and any(
+        callable(columns) for _, _, columns in estimator.transformers
+    ):
+        return False
+    parts = members(estimator)
+    return parts is not None and all(map(is_stateless, parts))
+
+
+def has_measure(estimator: Any) -> bool:
+    return any(isinstance(step, Measure) for step in our_steps(estimator))
+
+
+def featureless_rows(fitted: Any, X: Any) -> NDArray[np.bool_]:
+    """Mark the rows of X for which no measure of a fitted model is defined."""
+    outputs = list(_measured(fitted, X))
+    if not outputs:
+        return np.zeros(len(X), dtype=bool)
+    return np.asarray(np.isnan(np.hstack(outputs)).all(axis=1))
+
+
+def _measured(fitted: Any, X: Any) -> Iterator[Any]:
+    """Yield what the measures give, before any imputer sees it."""
+    fitted = getattr(fitted, "best_estimator_", fitted)
+    if not has_measure(fitted):
+        return
+    if isinstance(fitted, Pipeline):
+        for _, step in fitted.steps:
+            if has_measure(step):
+                yield from _measured(step, X)
+                return
+            if hasattr(step, "transform"):
+                X = step.transform(X)
+    elif isinstance(fitted, ColumnTransformer):
+        for _, step, columns in fitted.transformers_:
+            if has_measure(step):
+                yield from _measured(step, _columns_of(X, columns))
+    elif is_stateless(fitted):
+        yield np.asarray(fitted.transform(X), dtype=np.float64)
+    else:
+        for part in members(fitted) or [getattr(fitted, "estimator_", None)]:
+            yield from _measured(part, X)
+
+
+def _columns_of(X: Any, columns: Any) -> Any:
+    if not hasattr(X, "iloc"):
+        return np.asarray(X)[:, columns]
+    keys = [columns.start, columns.stop] if isinstance(columns, slice) else np.ravel(columns)
+    by_name = any(isinstance(key, str) for key in keys)
+    return X.loc[:, columns] if by_name else X.iloc[:, columns]

@@ -1,0 +1,80 @@
+"""The one way to compile an inner loop, and the instructions that numba does not offer."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.extending import intrinsic
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a serial function that releases the GIL, and keep it on disk where possible.
+
+    Sums may be reordered, which lets them be vectorized; NaN keeps its meaning. Pass contiguous,
+    writable arrays and plain ints and floats, since each other form compiles again. The disk cache
+    does not notice a change to a callee in another file: after one, delete `__pycache__`.
+    """
+    options: dict[str, Any] = {
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": {"reassoc", "nsz"},
+    }
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # Nothing is writable, as in a read-only install without a home folder.
+        return numba.njit(**options)(function)
+
+
+def _vector_at(context: Any, builder: Any, kind: Any, array: Any, index: Any, vector: Any) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+
+
+@intrinsic
+def popcount(typing_context: Any, word: Any) -> Any:
+    """Count the set bits of a uint64."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.ctpop(args[0])
+
+    return numba.int64(numba.uint64), generate
+
+
+@intrinsic
+def trailing_zeros(typing_context: Any, word: Any) -> Any:
+    """Find the lowest set bit of a uint64."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.Constant(ir.IntType(1), 0))
+
+    return numba.int64(numba.uint64), generate
+
+
+@intrinsic
+def pack_bits(typing_context: Any, flags: Any, start: Any) -> Any:
+    """Pack `flags[start : start + 64] != 0` of an int32 array into a uint64. No bounds check."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.VectorType(ir.IntType(32), 64)
+        pointer = _vector_at(context, builder, signature.args[0], args[0], args[1], vector)
+        bits = builder.icmp_signed("!=", builder.load(pointer, align=4), ir.Constant(vector, None))
+        return builder.bitcast(bits, ir.IntType(64))
+
+    return numba.uint64(numba.int32[::1], numba.int64), generate
+
+
+@intrinsic
+def add_four(typing_context: Any, total: Any, at: Any, terms: Any, start: Any) -> Any:
+    """Do `total[at : at + 4] += terms[start : start + 4]` as one addition. No bounds check."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.VectorType(ir.DoubleType(), 4)
+        left = _vector_at(context, builder, signature.args[0], args[0], args[1], vector)
+        right = _vector_at(context, builder, signature.args[2], args[2], args[3], vector)
+        added = builder.fadd(builder.load(left, align=8), builder.load(right, align=8))
+        builder.store(added, left, align=8)
+        return context.get_dummy_value()
+
+    floats = numba.float64[::1]
+    return numba.void(floats, numba.int64, floats, numba.int64), generate

@@ -1,0 +1,52 @@
+"""The parallel map over recordings, with its progress bar."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from joblib import Parallel, delayed, effective_n_jobs
+
+from skhrv.core._checks import is_integer
+
+T = TypeVar("T")
+
+
+def check_jobs(n_jobs: Any) -> None:
+    if n_jobs is not None and not (is_integer(n_jobs) and n_jobs != 0):
+        raise ValueError(f"n_jobs must be None, a count, or -1 for all cores; got {n_jobs!r}.")
+
+
+def parallel_map(
+    function: Callable[[Any], T],
+    items: Sequence[Any],
+    *,
+    n_jobs: int | None,
+    progress: str | None = None,
+    prefer: str = "threads",
+) -> Iterator[T]:
+    """Yield `function(item)` in order, as results arrive. A joblib backend, if set, is honored."""
+    check_jobs(n_jobs)
+    results: Iterable[T]
+    if len(items) < 2 or effective_n_jobs(n_jobs) == 1:
+        results = map(function, items)
+    else:
+        parallel = Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")
+        results = parallel(delayed(function)(item) for item in items)
+    yield from _with_bar(results, len(items), progress) if progress and items else results
+
+
+def _with_bar(results: Iterable[T], total: int, title: str) -> Iterator[T]:
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    columns = (
+        TextColumn("{task.description:<24}", markup=False),
+        BarColumn(24),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+    )
+    with Progress(*columns, console=console, transient=console.is_terminal) as bar:
+        task = bar.add_task(title, total=total)
+        for result in results:
+            bar.advance(task)
+            yield result

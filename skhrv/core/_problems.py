@@ -1,0 +1,138 @@
+"""How trouble with a recording reaches the user: gathered, then given as one warning."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import wraps
+from typing import NamedTuple, ParamSpec, TypeVar
+
+from skhrv.core._checks import listing
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+class RecordingWarning(UserWarning):
+    """Some recordings gave a result that deserves a second look.
+
+    Examples
+    --------
+    >>> from skhrv import RecordingWarning, UndefinedFeatureWarning
+    >>> issubclass(UndefinedFeatureWarning, RecordingWarning)  # one filter covers both
+    True
+    """
+
+
+class UndefinedFeatureWarning(RecordingWarning):
+    """A feature is NaN, or a step failed, for the recordings that the message names.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from skhrv.measures import sample_entropy
+    >>> with warnings.catch_warnings(action="ignore", category=UndefinedFeatureWarning):
+    ...     sample_entropy([800, 800, 800, 800, 800])
+    nan
+    """
+
+
+class RecordingError(ValueError):
+    """A step refuses a recording. The base class puts its name before the message."""
+
+
+class Problem(NamedTuple):
+    reason: str
+    undefined: bool
+    step: str = ""
+    recording: str = ""
+
+
+_sink: ContextVar[list[Problem] | None] = ContextVar("problems", default=None)
+
+
+@contextmanager
+def gathering() -> Iterator[list[Problem]]:
+    """Collect this thread's problems in a list, instead of warning of them."""
+    problems: list[Problem] = []
+    token = _sink.set(problems)
+    try:
+        yield problems
+    finally:
+        _sink.reset(token)
+
+
+def undefined(reason: str) -> float:
+    """Say why a feature is undefined, and return NaN. For use in a measure of your own.
+
+    Parameters
+    ----------
+    reason : str
+        What was needed and what came. It appears in the `UndefinedFeatureWarning`.
+
+    Returns
+    -------
+    float
+        NaN.
+
+    Examples
+    --------
+    >>> def spread(x):
+    ...     return max(x) - min(x) if len(x) else undefined("needs a value, got none")
+    >>> spread([800, 850])
+    50
+    """
+    report([Problem(reason, True)])
+    return math.nan
+
+
+def too_short(needed: float, got: float, what: str = "values") -> float:
+    return undefined(f"too short: needs {needed:,g} {what}, got {got:,g}")
+
+
+def caution(reason: str) -> None:
+    report([Problem(reason, False)])
+
+
+def first_of_each(problems: Sequence[Problem]) -> list[Problem]:
+    """Keep the first undefined feature, which explains the later ones, and the first caution."""
+    return list({problem.undefined: problem for problem in reversed(problems)}.values())
+
+
+def report(problems: Sequence[Problem]) -> None:
+    """Hand problems to whoever is gathering them, or else give one warning for each kind."""
+    sink = _sink.get()
+    if sink is not None:
+        sink.extend(problems)
+        return
+    for is_undefined, category in ((True, UndefinedFeatureWarning), (False, RecordingWarning)):
+        if chosen := [problem for problem in problems if problem.undefined == is_undefined]:
+            warnings.warn(_summary(chosen), category, stacklevel=4)
+
+
+def warns_once(function: Callable[P, T]) -> Callable[P, T]:
+    """Make a plain function give one warning, however many of its results are undefined."""
+
+    @wraps(function)
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> T:
+        with gathering() as problems:
+            result = function(*args, **kwargs)
+        if problems:
+            report([p._replace(step=function.__name__) for p in first_of_each(problems)])
+        return result
+
+    return wrapper
+
+
+def _summary(problems: Sequence[Problem]) -> str:
+    names: dict[tuple[str, str], list[str]] = {}
+    for problem in problems:
+        names.setdefault((problem.step, problem.reason), []).append(problem.recording)
+    lines = [
+        ": ".join(filter(None, [step, listing(recordings, 30), reason]))
+        for (step, reason), recordings in names.items()
+    ]
+    if len(lines) > 30:
+        lines[30:] = [f"and {len(lines) - 30} more reasons"]
+    return "\n".join(lines)

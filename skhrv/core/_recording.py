@@ -1,0 +1,161 @@
+"""One immutable series, with what is known about it."""
+
+import hashlib
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from skhrv.core._checks import check_number
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+class Recording:
+    """One immutable 1-D series, with its rate or beat times, its unit and its name.
+
+    ``np.asarray(recording)`` gives the values, and ``recording[a:b]`` a part with its times.
+
+    Parameters
+    ----------
+    values : array-like of shape (n_values,)
+        The series. NaN is a missing value. It is copied.
+    fs : float, optional
+        The rate in Hz, for a sampled signal such as an ECG.
+    times : array-like of shape (n_values,), optional
+        The time of each value in seconds, for a beat series. An interval has the time of
+        the beat that ends it.
+    unit : str, optional
+        Such as ``"ms"``, ``"s"``, ``"mmHg"`` or ``"mV"``. It is believed.
+    name : str, optional
+        What messages call the recording.
+
+    Examples
+    --------
+    >>> from skhrv import Recording
+    >>> Recording([800, 810, 790], unit="ms", name="s01")
+    Recording('s01', 3 values in ms)
+    """
+
+    __slots__ = ("_digest", "fs", "name", "times", "unit", "values")
+    values: Floats
+    fs: float | None
+    times: Floats | None
+    unit: str | None
+    name: str | None
+    _digest: bytes | None
+
+    # Not iterable, so that pandas keeps a recording in one cell.
+    __iter__ = None
+
+    def __init__(
+        self,
+        values: ArrayLike,
+        *,
+        fs: float | None = None,
+        times: ArrayLike | None = None,
+        unit: str | None = None,
+        name: str | None = None,
+    ) -> None:
+        where = "A recording" if name is None else f"Recording {name!r}"
+        values = _frozen(values, where)
+        if fs is not None:
+            check_number("fs", fs, above=0)
+            fs = float(fs)
+        if unit is not None and not isinstance(unit, str):
+            raise TypeError(f"unit must be text such as 'ms' or 'mV'; got {unit!r}.")
+        if times is not None:
+            times = _frozen(times, f"{where}'s times")
+            if fs is not None:
+                raise ValueError(f"{where} takes fs (a signal) or times (a beat series), not both.")
+            if times.size != values.size:
+                raise ValueError(f"{where} has {values.size} values but {times.size} times.")
+            if np.isnan(times).any() or (times[1:] < times[:-1]).any():
+                raise ValueError(f"{where} has times that are missing or run backwards.")
+        self._fill(values, fs, times, unit, None if name is None else str(name), None)
+
+    def _fill(self, *fields: Any) -> None:
+        keys = ("values", "fs", "times", "unit", "name", "_digest")
+        for key, field in zip(keys, fields, strict=True):
+            object.__setattr__(self, key, field)
+
+    def replace(self, **changes: Any) -> "Recording":
+        """Return a copy with some of ``values``, ``fs``, ``times``, ``unit``, ``name`` changed."""
+        if changes.keys() == {"name"}:
+            renamed = object.__new__(Recording)
+            renamed._fill(
+                self.values, self.fs, self.times, self.unit, changes["name"], self._digest
+            )
+            return renamed
+        return Recording(**{"values": self.values, **self._metadata(), **changes})
+
+    def _metadata(self) -> dict[str, Any]:
+        return {"fs": self.fs, "times": self.times, "unit": self.unit, "name": self.name}
+
+    def _fingerprint(self) -> bytes:
+        """Digest of all that can affect a result, which is everything but the name."""
+        if self._digest is None:
+            digest = hashlib.sha256(repr((self.values.size, self.fs, self.unit)).encode())
+            digest.update(self.values.data)
+            if self.times is not None:
+                digest.update(self.times.data)
+            object.__setattr__(self, "_digest", digest.digest())
+        assert self._digest is not None
+        return self._digest
+
+    def __len__(self) -> int:
+        return self.values.size
+
+    def __getitem__(self, index: Any) -> Any:
+        if not isinstance(index, slice):
+            return self.values[index]
+        if index.step not in (None, 1):
+            raise ValueError("A recording is sliced without a step; use Resampler for a new rate.")
+        times = None if self.times is None else self.times[index]
+        return self.replace(values=self.values[index], times=times)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __setattr__(self, key: str, value: Any) -> None:
+        raise AttributeError(f"A Recording is immutable; use recording.replace({key}=...).")
+
+    def __delattr__(self, key: str) -> None:
+        raise AttributeError("A Recording is immutable.")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Recording, **self._metadata()), (self.values,)
+
+    def __repr__(self) -> str:
+        name = "" if self.name is None else f"{self.name!r}, "
+        unit = "" if self.unit is None else f" in {self.unit}"
+        rate = "" if self.fs is None else f" at {self.fs:g} Hz"
+        return f"Recording({name}{len(self):,} values{unit}{rate})"
+
+
+Series = Recording | ArrayLike
+
+
+def as_recording(x: Series) -> Recording:
+    return x if isinstance(x, Recording) else Recording(x)
+
+
+def _frozen(values: Any, where: str) -> Floats:
+    if isinstance(values, np.ma.MaskedArray):
+        values = values.astype(np.float64).filled(np.nan)
+    try:
+        given = np.asarray(values)
+        if given.dtype.kind in "cmMSU":
+            raise TypeError(f"got {given.dtype}")
+        array = np.array(given, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        hint = " Read a file with skhrv.io first." if isinstance(values, str) else ""
+        raise TypeError(f"{where} must hold real numbers: {error}.{hint}") from None
+    if array.ndim != 1:
+        raise ValueError(f"{where} must be one 1-D series; got shape {array.shape}.")
+    if np.isinf(array).any():
+        raise ValueError(f"{where} holds infinity; mark a missing value with NaN.")
+    array.flags.writeable = False
+    return array.view()  # A view of a read-only array cannot be made writable.

@@ -1,0 +1,187 @@
+"""What steps ask of a series: the values present, intervals in ms, times and the rate."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from skhrv.core._checks import check_number
+from skhrv.core._problems import RecordingError, too_short, undefined
+from skhrv.core._recording import Floats, Recording, Series, as_recording
+
+QUADRATIC_LIMIT = 250_000
+
+# No curve is drawn through a longer gap between beats.
+MAX_GAP_SECONDS = 10.0
+
+# Two floats that differ by less than this many ms are the same reading, rounded differently.
+TIE_MS = 1e-6
+
+_TO_MS = {
+    **dict.fromkeys(["ms", "msec", "millisecond", "milliseconds"], 1.0),
+    **dict.fromkeys(["s", "sec", "second", "seconds"], 1000.0),
+}
+_PRESSURE_UNITS = ("mmhg", "kpa")
+
+
+def present(x: Series) -> Floats:
+    """Return the values that are not missing, as a new array that a kernel can take."""
+    values = as_recording(x).values
+    return values[values == values]
+
+
+def check_quadratic(n_values: int) -> None:
+    if n_values > QUADRATIC_LIMIT:
+        raise RecordingError(
+            f"{n_values:,} values are too many for a measure that compares all pairs (at most "
+            f"{QUADRATIC_LIMIT:,}). Put Crop before it, or wrap it in Windowed."
+        )
+
+
+def is_constant(values: Floats) -> bool:
+    return bool(values.min() == values.max())
+
+
+def usable(values: Floats, needed: int) -> bool:
+    """Tell whether there are enough values and they vary, and report it if not."""
+    if values.size < needed:
+        too_short(needed, values.size)
+    elif is_constant(values):
+        undefined("the series is constant")
+    else:
+        return True
+    return False
+
+
+def is_pressure(recording: Recording) -> bool:
+    return (recording.unit or "").lower().replace(" ", "") in _PRESSURE_UNITS
+
+
+def rises_like_times(values: Floats) -> bool:
+    """Tell beat times from intervals that happen to rise, such as an even ramp."""
+    if values.size < 4 or (values[1:] < values[:-1]).any():
+        return False
+    steps = np.diff(values)
+    if np.count_nonzero(steps) < 0.9 * steps.size:
+        return False
+    uneven = values.size >= 20 and np.ptp(steps) > 1e-6 * steps.mean()
+    return bool(values[-1] > 3 * values[0] or values[0] > 5000 or uneven)
+
+
+def looks_sampled(values: Floats) -> bool:
+    """Tell a waveform from a beat series: it changes sign, or has smooth, tall spikes."""
+    values = values[:20_000]
+    values = values[values == values]
+    if values.size < 100:
+        return False
+    if np.mean(values < 0) > 0.1:
+        return True
+    # A faulty interval is a spike too, but its two steps have opposite signs.
+    steps = np.diff(values)
+    power = np.mean(steps**2)
+    return bool(np.mean(steps**4) > 8 * power**2 and np.mean(steps[1:] * steps[:-1]) > 0.15 * power)
+
+
+def interval_scale(recording: Recording) -> float | str:
+    """Return the factor that brings the values to ms, or the reason that they are no intervals."""
+    if recording.unit is not None and recording.unit.lower() in _TO_MS:
+        return _TO_MS[recording.unit.lower()]
+    if recording.fs is not None:
+        return "it is a sampled signal, not intervals; put RRExtractor first"
+    if recording.unit is not None:
+        return f"its unit is {recording.unit}, and intervals are in ms or s"
+    values = present(recording)
+    if values.size == 0:
+        return 1.0
+    if rises_like_times(values):
+        return "the values rise like beat times, not intervals; pass their differences"
+    if values.min() <= 0:
+        return "intervals are positive, and some values are not; mark missing ones with NaN"
+    return 1000.0 if np.median(values) < 10 else 1.0
+
+
+def intervals(x: Series) -> Floats:
+    """Return a new array of intervals in ms, gaps included; empty if they are no intervals."""
+    recording = as_recording(x)
+    scale = interval_scale(recording)
+    if isinstance(scale, str):
+        undefined(scale)
+        return np.empty(0)
+    # Rounding makes 0.807 s the very same float as 807 ms.
+    return recording.values.copy() if scale == 1 else np.round(recording.values * scale, 10)
+
+
+def times_of(recording: Recording) -> Floats:
+    """Return each value's time in seconds; empty if there is no way to know.
+
+    Intervals without times are added up, and a missing one counts as the median.
+    """
+    if recording.times is not None:
+        return recording.times
+    if recording.fs is not None:
+        return np.arange(len(recording)) / recording.fs
+    return add_up(intervals(recording))
+
+
+def add_up(rr: Floats) -> Floats:
+    """Return the end times in seconds of intervals in ms."""
+    missing = np.isnan(rr)
+    if missing.any():
+        rr = np.where(missing, 0.0 if missing.all() else np.median(rr[~missing]), rr)
+    return np.cumsum(np.maximum(rr, 0.0)) / 1000
+
+
+def timed_intervals(x: Series) -> tuple[Floats, Floats]:
+    """Return the times in s and the values in ms of the intervals present, times all distinct."""
+    recording = as_recording(x)
+    rr = intervals(recording)
+    if rr.size == 0:
+        return rr, rr
+    return timed(times_of(recording), rr)
+
+
+def timed(times: Floats, values: Floats) -> tuple[Floats, Floats]:
+    keep = ~np.isnan(values)
+    times, values = times[keep], values[keep]
+    keep = np.diff(times, prepend=-np.inf) > 0
+    return times[keep], values[keep]
+
+
+def rate_of(recording: Recording, fs: float | None) -> float:
+    """Return the rate from the recording or the parameter. There is never a default."""
+    check_number("fs", fs, above=0, also=[None])
+    if recording.times is not None and len(recording):
+        raise RecordingError(
+            "it is a beat series, and this step needs a sampled signal with a rate fs. "
+            "Read the ECG, with read_ecg or signals='ecg'."
+        )
+    if fs is None and recording.fs is None:
+        raise RecordingError(
+            "the sampling rate is not known. Pass fs=, or wrap the array in Recording(..., fs=)."
+        )
+    if fs is not None and recording.fs is not None and not np.isclose(fs, recording.fs, rtol=1e-9):
+        raise RecordingError(
+            f"its rate is {recording.fs:g} Hz, but fs={fs:g} was given. Leave fs=None."
+        )
+    return float(recording.fs or fs or 0)
+
+
+def runs(mask: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Return the (start, stop) of each run of True, a row each."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def split_at_gaps(positions: NDArray[np.number], max_gap: float) -> list[slice]:
+    """Cut rising positions wherever two are more than `max_gap` apart."""
+    edges = [0, *(np.flatnonzero(np.diff(positions) > max_gap) + 1), positions.size]
+    return [slice(edges[i], edges[i + 1]) for i in range(len(edges) - 1)]
+
+
+def bridged(values: Floats) -> Floats:
+    """Return the values with straight lines across the gaps, so that a filter can run."""
+    missing = np.isnan(values)
+    if not missing.any():
+        return values
+    if missing.all():
+        return np.zeros(values.size)
+    filled, known = values.copy(), np.flatnonzero(~missing)
+    filled[missing] = np.interp(np.flatnonzero(missing), known, values[known])
+    return filled

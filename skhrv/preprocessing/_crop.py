@@ -1,0 +1,99 @@
+"""Cutting recordings to one length."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from skhrv.core import Preprocessor, Recording, undefined
+from skhrv.core._checks import check_integer, check_number
+from skhrv.core._problems import RecordingError, caution
+from skhrv.core._series import looks_sampled, times_of
+
+
+@dataclass(eq=False, repr=False)
+class Crop(Preprocessor):
+    """Keep a part of each recording, so that measures that depend on length can be compared.
+
+    A recording that is shorter is kept from `start` to its end, with a warning.
+
+    Parameters
+    ----------
+    length : int, optional
+        How many values to keep. Only values that are present count; gaps among them stay.
+    seconds : float, optional
+        Instead of `length`: how much time to keep. It needs a rate, times, or intervals.
+    start : int or float, default=0
+        How many values to skip first; with `seconds`, how many seconds.
+    n_jobs, cache, verbose
+        As for `skhrv.core.Measure`.
+
+    Examples
+    --------
+    >>> Crop(3).transform([[800, float("nan"), 810, 820, 830]])[0, 0].values.tolist()
+    [800.0, nan, 810.0, 820.0]
+    """
+
+    length: int | None = None
+    _: KW_ONLY
+    seconds: float | None = None
+    start: float = 0
+
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
+        check_integer("length", self.length, 1, also=[None])
+        check_number("seconds", self.seconds, above=0, also=[None])
+        if self.seconds is None:
+            check_integer("start", self.start, 0)
+        elif self.length is not None:
+            raise ValueError("Give Crop a length or seconds, not both.")
+        check_number("start", self.start, least=0)
+
+    def _compute(self, recording: Recording) -> Recording:
+        if len(recording) == 0:
+            return recording
+        if self.seconds is None:
+            part, lacks = self._by_count(recording)
+        else:
+            part, lacks = self._by_time(recording, self.seconds)
+        if part.stop <= part.start:
+            undefined(f"nothing is left from start={self.start:g} on")
+        elif lacks:
+            self._report_short(lacks)
+        return recording if part == slice(0, len(recording)) else recording[part]
+
+    def _report_short(self, lacks: str) -> None:
+        caution(f"shorter than {lacks}, and kept as it is")
+
+    def _by_count(self, recording: Recording) -> tuple[slice, str]:
+        known = np.flatnonzero(~np.isnan(recording.values))[int(self.start) :]
+        if known.size == 0:
+            return slice(0, 0), ""
+        if self.length is None or known.size < self.length:
+            first = int(known[0]) if self.start else 0
+            return slice(first, len(recording)), f"{self.length:,} values" if self.length else ""
+        return slice(int(known[0]), int(known[self.length - 1]) + 1), ""
+
+    def _by_time(self, recording: Recording, seconds: float) -> tuple[slice, str]:
+        if recording.fs is not None:
+            first = round(self.start * recording.fs)
+            stop = first + round(seconds * recording.fs)
+            lacks = f"{seconds:g} s" if stop > len(recording) else ""
+            return slice(first, min(stop, len(recording))), lacks
+        if recording.times is None and recording.unit is None and looks_sampled(recording.values):
+            raise RecordingError("seconds= needs a rate. Wrap the array in Recording(..., fs=).")
+        times = times_of(recording)
+        if times.size == 0:
+            return slice(0, 0), ""
+        # The clock starts one beat before the first value's time, or at 0 for added-up intervals.
+        beat = float(np.median(np.diff(times[:20]))) if times.size > 1 else 0.0
+        origin = 0.0 if recording.times is None else times[0] - _first_beat(recording, beat)
+        edges = origin + self.start + np.array([0, seconds]) + 1e-9
+        first, stop = np.searchsorted(times, edges).tolist()
+        return slice(first, stop), f"{seconds:g} s" if times[-1] + beat < edges[1] else ""
+
+
+def _first_beat(recording: Recording, typical: float) -> float:
+    """Return the first interval in seconds where the values tell it, else a typical one."""
+    first = recording.values[0] / (1000 if recording.values[0] >= 10 else 1)
+    is_interval = recording.unit in (None, "ms", "s") and 0.3 * typical < first < 3 * typical
+    return float(first) if is_interval else typical
