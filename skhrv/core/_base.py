@@ -111,6 +111,8 @@ class Step(TransformerMixin, BaseEstimator):
     def _result(self, task: tuple[Row, str]) -> Result:
         with gathering() as problems:
             value = self._finish(self._named(self._compute, task), task[0])
+        if isinstance(value, np.ndarray) and problems and not np.isnan(value).any():
+            problems = [problem for problem in problems if not problem.undefined]
         return Result(value, first_of_each(problems))
 
     def __sklearn_tags__(self) -> Tags:
@@ -197,12 +199,13 @@ class Preprocessor(Step):
 
     def transform(self, X: Any) -> NDArray[np.object_]:
         """Return an ``(n, 1)`` object array of the processed recordings."""
-        return as_column(
-            [
-                value.replace(name=given.name) if isinstance(value, Recording) else given
-                for (given,), (value, _) in zip(*self._run(X), strict=True)
-            ]
-        )
+        return as_column(self._recordings(X))
+
+    def _recordings(self, X: Any) -> list[Recording]:
+        return [
+            value.replace(name=given.name) if isinstance(value, Recording) else given
+            for (given,), (value, _) in zip(*self._run(X), strict=True)
+        ]
 
     def _finish(self, value: Recording, row: Row) -> Recording | None:
         return None if value is row[0] else value

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import FeatureUnion, Pipeline
+from sklearn.preprocessing import OneHotEncoder
 
 from skhrv.core._base import Measure, Step
 
@@ -47,8 +48,18 @@ def is_stateless(estimator: Any) -> bool:
         callable(columns) for _, _, columns in estimator.transformers
     ):
         return False
+    if isinstance(estimator, OneHotEncoder):
+        counts_rows = estimator.min_frequency or estimator.max_categories
+        return not (isinstance(estimator.categories, str) or counts_rows)
     parts = members(estimator)
     return parts is not None and all(map(is_stateless, parts))
+
+
+def stateless_head(model: Any) -> int:
+    """Count the steps at the start of a pipeline that learn nothing, if any of them is ours."""
+    steps = model.steps[:-1] if isinstance(model, Pipeline) else []
+    n = next((k for k, (_, step) in enumerate(steps) if not is_stateless(step)), len(steps))
+    return n if any(list(our_steps(step)) for _, step in steps[:n]) else 0
 
 
 def has_measure(estimator: Any) -> bool:

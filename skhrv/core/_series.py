@@ -77,7 +77,13 @@ def looks_sampled(values: Floats) -> bool:
     # A faulty interval is a spike too, but its two steps have opposite signs.
     steps = np.diff(values)
     power = np.mean(steps**2)
-    return bool(np.mean(steps**4) > 8 * power**2 and np.mean(steps[1:] * steps[:-1]) > 0.15 * power)
+    if not (np.mean(steps**4) > 6 * power**2 and np.mean(steps[1:] * steps[:-1]) > 0.15 * power):
+        return False
+    # And faults come now and then, where QRS complexes come all the time.
+    typical, tall = np.quantile(np.abs(steps), [0.5, 0.998])
+    pauses = np.diff(np.flatnonzero(np.abs(steps) > tall / 2))
+    pauses = pauses[pauses > 25]
+    return bool(tall > 12 * typical and pauses.size >= 4 and pauses.std() < 0.35 * pauses.mean())
 
 
 def interval_scale(recording: Recording) -> float | str:

@@ -1,6 +1,7 @@
 """Recurrence quantification analysis."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -153,6 +154,8 @@ class RecurrenceQuantification(Measure):
     ----------
     dimension, delay, radius, recurrence_rate, metric, theiler, min_diagonal, min_vertical
         As for `recurrence_quantification`.
+    columns : tuple of str, optional
+        Give only these columns, such as ``("rqa_recurrence", "rqa_determinism")``.
     n_jobs, cache, verbose
         As for `skhrv.core.Measure`.
 
@@ -173,9 +176,16 @@ class RecurrenceQuantification(Measure):
     theiler: int = 1
     min_diagonal: int = 2
     min_vertical: int = 2
+    columns: Sequence[str] | None = None
 
-    _columns = _COLUMNS
     _quadratic = True
 
+    def _names(self) -> Sequence[str]:
+        return _COLUMNS if self.columns is None else self.columns
+
     def _compute(self, recording: Recording) -> dict[str, float]:
-        return recurrence_quantification(recording, **self._settings())
+        settings = self._settings()
+        del settings["columns"]
+        for name in self._names() or [None]:
+            check_choice("Each of columns", name, _COLUMNS)
+        return recurrence_quantification(recording, **settings)

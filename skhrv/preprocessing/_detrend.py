@@ -3,7 +3,6 @@
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.linalg import solveh_banded
 
 from skhrv.core import Preprocessor, Recording, undefined
@@ -18,6 +17,7 @@ from skhrv.core._series import (
     timed,
     times_of,
 )
+from skhrv.preprocessing._spline import spline_at
 
 # Across more missing values than this the two sides hardly affect each other, and solving for
 # both at once would lose digits.
@@ -98,8 +98,8 @@ class Detrender(Preprocessor):
         grid = times[0] + np.arange(int((times[-1] - times[0]) * rate + 1e-9) + 1) / rate
         if grid.size < 3 or values.size < 3:
             return np.zeros(values.size)
-        sampled = CubicSpline(*timed(times, values))(grid)
-        return CubicSpline(grid, residual(sampled, self.smoothing))(times)
+        sampled = spline_at(*timed(times, values), grid)
+        return spline_at(grid, residual(sampled, self.smoothing), times)
 
 
 def residual(values: Floats, smoothing: float) -> Floats:

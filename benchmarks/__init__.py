@@ -1,0 +1,1 @@
+"""Speed beside the peers, and validation on real and simulated data. See docs/benchmarks.md."""

@@ -1,0 +1,22 @@
+"""Run the validation, and write its tables into docs/validation.md.
+
+Usage: python -m benchmarks.validate [SECTION ...]
+"""
+
+from benchmarks import cohorts, signals, simulations
+from benchmarks.common import run_sections
+
+SECTIONS = {
+    "pipelines": cohorts.pipelines,
+    "seeds": cohorts.seeds,
+    "beats": signals.beats,
+    "artifacts": signals.artifacts,
+    "simulated-fibrillation": signals.simulated_fibrillation,
+    "real-fibrillation": signals.real_fibrillation,
+    "surrogate-test": simulations.surrogate_test,
+    "leakage": simulations.leakage,
+    "coverage": simulations.coverage,
+}
+
+if __name__ == "__main__":
+    run_sections("validation.md", SECTIONS)

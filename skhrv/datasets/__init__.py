@@ -1,0 +1,6 @@
+"""Simulated and downloaded cohorts."""
+
+from skhrv.datasets._simulate_ecg import simulate_ecg, simulate_fibrillation
+from skhrv.datasets._simulate_rr import simulate_cohort, simulate_rr
+
+__all__ = ["simulate_cohort", "simulate_ecg", "simulate_fibrillation", "simulate_rr"]

@@ -1,0 +1,110 @@
+"""The systematic evaluation of Mora et al., for any transformer."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skhrv.core._classes import as_labels, as_subjects, classes_of, evident_positive, positive_class
+from skhrv.core._compose import configure
+from skhrv.core._parallel import parallel_map
+from skhrv.core._problems import gathering, report
+from skhrv.evaluation._candidates import configured
+from skhrv.evaluation._scores import auc
+from skhrv.stats import compare_groups, compare_paired
+from skhrv.stats._subjects import by_subject, with_adjusted_p
+
+
+def sweep(
+    transformer: Any,
+    X: Any,
+    y: Any,
+    param_grid: Any,
+    groups: Any = None,
+    *,
+    pos_label: Any = None,
+    n_jobs: int | None = None,
+    verbose: bool = False,
+) -> pd.DataFrame:
+    """Show how well each feature tells two conditions apart, at each setting. It is exploratory.
+
+    Nothing is held out, so the best row is optimistic. To report a score, pass the same grid to
+    `evaluate`.
+
+    Parameters
+    ----------
+    transformer : transformer
+        A measure, or a pipeline that ends in measures.
+    X, y, param_grid, groups, n_jobs, verbose
+        As for `evaluate`, with two conditions in y. Repeats of a subject and condition are
+        averaged. If subjects are in both conditions the test is paired, and counts only those.
+    pos_label : label, optional
+        The condition whose higher values raise the AUC. Where it is not plain, each row takes the
+        one that is higher.
+
+    Returns
+    -------
+    DataFrame
+        A row for each setting and ``feature``: the parameters; ``spread_<condition>``, the 95th
+        less the 5th percentile between subjects; ``roc_auc`` and its ``positive`` condition; the
+        ``test`` from `skhrv.stats`, its ``p``, and Holm's ``p_adjusted`` over the whole table; and
+        ``analysis``, which says "exploratory".
+
+    Examples
+    --------
+    >>> from skhrv.datasets import simulate_cohort
+    >>> from skhrv.measures import SampleEntropy
+    >>> cohort = simulate_cohort(20)
+    >>> table = sweep(SampleEntropy(), cohort.data, cohort.target, {"tolerance": [0.15, 0.2]})
+    >>> table[["tolerance", "feature", "analysis"]]
+       tolerance feature     analysis
+    0       0.15  sampen  exploratory
+    1       0.20  sampen  exploratory
+    """
+    y, groups = as_labels(y, "y", len(X)), as_subjects(groups, len(X))
+    classes = classes_of(y)
+    if len(classes) > 2:
+        raise ValueError(f"sweep compares two conditions; got {classes}. Pass the rows of two.")
+    positive = (
+        evident_positive(classes) if pos_label is None else positive_class(classes, pos_label)
+    )
+    compare = (
+        compare_paired
+        if np.intersect1d(*(groups[y == c] for c in classes)).size
+        else compare_groups
+    )
+
+    def rows_at(setting: tuple[dict[str, Any], Any]) -> list[dict[str, Any]]:
+        settings, model = setting
+        model = model if n_jobs is None else configure(model, n_jobs=n_jobs)
+        values = np.asarray(model.fit_transform(X))
+        named = hasattr(model, "get_feature_names_out")
+        features = pd.DataFrame(values, columns=model.get_feature_names_out() if named else None)
+        tests = compare(features, y, groups)
+        return [
+            settings
+            | {"feature": name}
+            | _separation(column.dropna(), classes, positive)
+            | tests.loc[name, ["test", "p"]].to_dict()
+            for name, column in by_subject(features, y, groups).droplevel(0).items()
+        ]
+
+    models, progress = configured(transformer, param_grid), "Sweeping" if verbose else None
+    with gathering() as problems:
+        rows = [
+            row
+            for part in parallel_map(rows_at, models, n_jobs=1, progress=progress)
+            for row in part
+        ]
+    report(list(dict.fromkeys(problems)))
+    return with_adjusted_p(pd.DataFrame(rows), "holm").assign(analysis="exploratory")
+
+
+def _separation(column: pd.Series, classes: list[Any], positive: Any) -> dict[str, Any]:
+    row = {}
+    for label in classes:
+        own = column[column.index == label]
+        row[f"spread_{label}"] = own.quantile(0.95) - own.quantile(0.05)
+    areas = [auc(column.index == c, column.to_numpy(), np.ones(len(column))) for c in classes]
+    k = int(areas[1] >= areas[0]) if positive is None else classes.index(positive)
+    return row | {"roc_auc": areas[k], "positive": classes[k]}

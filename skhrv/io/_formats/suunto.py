@@ -1,0 +1,34 @@
+"""Suunto SML and XML logs."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+
+from skhrv.io._channels import Found, Options, beat_series
+from skhrv.io._source import MAX_DOCUMENT_BYTES, ReadError, parsing, read_bytes
+
+
+def matches(text: str) -> bool:
+    return text.lstrip().startswith(("<?xml", "<sml", "<!DOCTYPE"))
+
+
+def read_intervals(path: Path, options: Options) -> Found:
+    from defusedxml import DefusedXmlException
+    from defusedxml.ElementTree import iterparse
+
+    content, words = io.BytesIO(read_bytes(path, MAX_DOCUMENT_BYTES)), []
+    with parsing("XML file"):
+        try:
+            for _, element in iterparse(content):
+                tag = element.tag.rpartition("}")[2]
+                if tag in ("R-R", "IBI"):
+                    words += " ".join(element.itertext()).split()
+                if tag != "Data":
+                    element.clear()
+        except DefusedXmlException:
+            raise ReadError(
+                "it defines XML entities, which are refused. Export it again."
+            ) from None
+        rr = np.array(words, dtype=float)
+    return Found(beat_series(rr), "R-R")

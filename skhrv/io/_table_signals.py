@@ -1,0 +1,91 @@
+"""Sampled signals from a table: which column, and at which rate."""
+
+import re
+
+import numpy as np
+
+from skhrv.core import Recording
+from skhrv.core._checks import listing
+from skhrv.core._recording import Floats
+from skhrv.io._channels import Found, Options, settle_rate
+from skhrv.io._names import find_name, standard_unit, unit_of
+from skhrv.io._source import ReadError
+from skhrv.io._table import Table
+
+_SECONDS = {"s": 1.0, "ms": 1e-3, "ns": 1e-9}
+_STATED_RATE = re.compile(
+    r"(?im)\b(?:sampl\w*[ _]?(?:rate|freq\w*)|fs)\b[^\w\n]*(?:hz[^\w\n]*)?(\d+(?:[.,]\d+)?)"
+    r"[^\w\n]*(k?hz|hertz|$)"
+)
+
+
+def table_signal(table: Table, options: Options, option: str) -> Found:
+    if options.column is not None:
+        k = find_name(table.names, options.column, option)
+    else:
+        skipped = {_clock_column(table), *table.meaning("time", "index")}
+        others = [k for k in table.numeric_columns if k not in skipped]
+        candidates = table.meaning("ecg")[:1] or others
+        if not table.meaning("ecg") and table.meaning("rr", "interval", "heart_rate"):
+            raise ReadError("it holds a beat series, not an ECG. Read it with read_rr.")
+        if len(candidates) != 1:
+            shown = listing(f"{k}: {table.names[k]}" if table.names[k] else k for k in others)
+            raise ReadError(f"it is not clear which column is the ECG ({shown}). Give {option}=.")
+        k = candidates[0]
+    name, fs = table.names[k], settle_rate(_rate(table, options.fs), options.fs)
+    unit = standard_unit(options.unit) or unit_of(name)
+    return Found(Recording(table.numbers(k), fs=fs, unit=unit), name or f"column {k}")
+
+
+def is_sampled(table: Table) -> bool:
+    """Tell whether the table's clock ticks faster than any heart beats."""
+    k = _clock_column(table)
+    if k is None or len(table.cells) < 3:
+        return False
+    clock = table.numbers(k)[:1000]
+    step = abs(clock[-1] - clock[0]) / (clock.size - 1)
+    return bool(0 < step * _SECONDS.get(unit_of(table.names[k]) or "s", 1.0) < 0.045)
+
+
+def _clock_column(table: Table) -> int | None:
+    if named := table.meaning("time"):
+        return next((k for k in named if unit_of(table.names[k]) in _SECONDS), named[0])
+    if table.names[0] == "" and table.numeric_columns[:1] == [0] and len(table.names) > 1:
+        return 0 if (np.diff(table.numbers(0)[:1000]) > 0).all() else None
+    return None
+
+
+def _rate(table: Table, given: float | None) -> float | None:
+    stated = _STATED_RATE.search(table.preamble)
+    if stated:
+        return float(stated[1].replace(",", ".")) * (1000 if stated[2].lower() == "khz" else 1)
+    k = _clock_column(table)
+    if k is None or len(table.cells) < 3:
+        return None
+    clock = table.numbers(k)
+    known = np.flatnonzero(~np.isnan(clock))
+    if known.size < 3 or not clock[known[-1]] > clock[known[0]]:
+        return None
+    duration, n_steps = clock[known[-1]] - clock[known[0]], int(known[-1] - known[0])
+    step = duration / n_steps
+    # Without a unit, a step of 1 or 4 may count ms or samples.
+    scale = _SECONDS.get(unit_of(table.names[k]) or ("s" if step < 0.1 else ""))
+    if scale is None:
+        return None
+    steps = np.diff(clock)
+    if not _is_even(steps, step):
+        if given is not None:
+            return None
+        line = table.cells.index[np.nanargmax(np.abs(steps - step)) + 1]
+        raise ReadError(
+            f"its clock jumps at line {line}, so samples are missing or out of order. "
+            "Split the file there, or give fs= to ignore the clock."
+        )
+    rate = 1 / (step * scale)
+    # Times that were rounded for print leave the rate uncertain by this much.
+    slack = (np.nanmax(steps) - np.nanmin(steps)) / duration + 1e-9
+    return float(round(rate) if abs(rate - round(rate)) <= slack * rate else rate)
+
+
+def _is_even(steps: Floats, step: float) -> bool:
+    return not (np.abs(steps - step) > 0.75 * step).any()

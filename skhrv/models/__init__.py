@@ -1,0 +1,22 @@
+"""The clustering classifier, ready-made pipelines and model files."""
+
+from skhrv.models._agglomerative import AgglomerativeClassifier
+from skhrv.models._model_file import load_model, save_model
+from skhrv.models._pipelines import (
+    make_entropy_pipeline,
+    make_fibrillation_pipeline,
+    make_holter_pipeline,
+    make_nonlinearity_pipeline,
+    make_recurrence_pipeline,
+)
+
+__all__ = [
+    "AgglomerativeClassifier",
+    "load_model",
+    "make_entropy_pipeline",
+    "make_fibrillation_pipeline",
+    "make_holter_pipeline",
+    "make_nonlinearity_pipeline",
+    "make_recurrence_pipeline",
+    "save_model",
+]

@@ -1,0 +1,234 @@
+"""Ready-made pipelines, one for each kind of study. They are flat, and their step names public."""
+
+from typing import Any
+
+from imblearn.pipeline import Pipeline
+from sklearn.decomposition import PCA
+from sklearn.impute import SimpleImputer
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import FeatureUnion
+from sklearn.preprocessing import StandardScaler
+
+from skhrv import measures as m
+from skhrv.core._checks import check_number
+from skhrv.models import _two_signals as both
+from skhrv.models._agglomerative import AgglomerativeClassifier
+from skhrv.preprocessing import (
+    ArtifactCorrector,
+    AtrialActivityExtractor,
+    BandpassFilter,
+    Crop,
+    Resampler,
+    RRExtractor,
+)
+
+
+def make_entropy_pipeline(
+    classifier: Any = None, *, pca: float | None = None, sampler: Any = None
+) -> Pipeline:
+    """Return the pipeline of the syncope study: entropies and simple indices of 500 beats.
+
+    Its steps are ``beats``, ``clean``, ``crop``, ``features`` (``time``, ``poincare``, ``dfa``,
+    ``sampen``, ``permen``, ``pattern``), ``impute``, ``scale``, ``pca``, ``sampler`` and
+    ``classifier``. It takes intervals or ECG, and leaves faulty beats out.
+
+    Parameters
+    ----------
+    classifier : classifier, optional
+        By default logistic regression.
+    pca : int or float, optional
+        How many principal components to keep, or what fraction of the variance.
+    sampler : imbalanced-learn sampler, optional
+        Applied to training folds only. It inflates predicted risks, so there is none by default.
+
+    Returns
+    -------
+    imblearn.pipeline.Pipeline
+        Not yet fitted.
+
+    Examples
+    --------
+    >>> from skhrv.datasets import simulate_cohort
+    >>> cohort = simulate_cohort(10)
+    >>> model = make_entropy_pipeline().set_params(features__sampen__tolerance=0.15)
+    >>> model.fit(cohort.data, cohort.target).predict_proba(cohort.data).shape
+    (10, 2)
+    """
+    features = _union(
+        time=m.TimeDomain(),
+        poincare=m.Poincare(),
+        dfa=m.DetrendedFluctuation(),
+        sampen=m.SampleEntropy(),
+        permen=m.PermutationEntropy(),
+        pattern=m.OrdinalPatterns(),
+    )
+    head = {"beats": RRExtractor(), "clean": ArtifactCorrector(False), "crop": Crop(500)}
+    return _pipeline(head, features, classifier, pca, sampler)
+
+
+def make_nonlinearity_pipeline(
+    classifier: Any = None, *, pca: float | None = None, sampler: Any = None
+) -> Pipeline:
+    """Return the pipeline of the amiodarone study: DVV, and ApEn at rMAX, with a delay of 3.
+
+    Its steps are ``beats``, ``clean``, ``crop`` (at most 5,000 beats), ``detrend``, ``features``
+    (``dvv``, ``apen`` for m = 2, ``apen3`` for m = 3), and then those of `make_entropy_pipeline`.
+    It takes intervals or ECG, and systolic pressure as a second column if there is one; that
+    column's features start with ``pressure_``. It warns if a recording has under 80% of the
+    longest one's length.
+
+    Parameters
+    ----------
+    classifier, pca, sampler
+        As for `make_entropy_pipeline`.
+
+    Returns
+    -------
+    imblearn.pipeline.Pipeline
+        Not yet fitted.
+
+    Examples
+    --------
+    >>> make_nonlinearity_pipeline().get_params()["features__dvv__delay"]
+    3
+    """
+    head = {
+        "beats": both.SignalsExtractor(),
+        "clean": both.SignalsCorrector(False),
+        "crop": both.SignalsCrop(5000),
+        "detrend": both.SignalsDetrender(),
+    }
+    members = {
+        "dvv": m.DelayVectorVariance(delay=3),
+        "apen": m.ApproximateEntropy(2, delay=3),
+        "apen3": m.ApproximateEntropy(3, delay=3),
+    }
+    return _pipeline(head, both.SignalsUnion(list(members.items())), classifier, pca, sampler)
+
+
+def make_recurrence_pipeline(
+    classifier: Any = None, *, pca: float | None = None, sampler: Any = None
+) -> Pipeline:
+    """Return the pipeline of the tachycardia study: recurrence in 20 s of ECG, then clustering.
+
+    Its steps are ``crop``, ``filter`` (0.5-40 Hz), ``resample``, ``features``
+    (``mutual_information``, ``spatiotemporal_entropy``, ``rqa``), and then those of
+    `make_entropy_pipeline`. Every strip goes to 100 Hz, the lowest round rate that holds that
+    band, so that line lengths compare across recorders. Ten coordinates one sample apart then span
+    90 ms, about one QRS complex.
+
+    Parameters
+    ----------
+    classifier, pca, sampler
+        As for `make_entropy_pipeline`, but the default classifier is `AgglomerativeClassifier`.
+
+    Returns
+    -------
+    imblearn.pipeline.Pipeline
+        Not yet fitted.
+
+    Examples
+    --------
+    >>> make_recurrence_pipeline()["classifier"]
+    AgglomerativeClassifier()
+    """
+    columns = ("rqa_entropy", "rqa_recurrence", "rqa_determinism", "rqa_ratio")
+    features = _union(
+        mutual_information=m.MutualInformation(),
+        spatiotemporal_entropy=m.SpatioTemporalEntropy(),
+        rqa=m.RecurrenceQuantification(columns=columns),
+    )
+    head = {"crop": Crop(seconds=20), "filter": BandpassFilter(), "resample": Resampler(100)}
+    classifier = AgglomerativeClassifier() if classifier is None else classifier
+    return _pipeline(head, features, classifier, pca, sampler)
+
+
+def make_fibrillation_pipeline(
+    classifier: Any = None, *, pca: float | None = None, sampler: Any = None
+) -> Pipeline:
+    """Return the pipeline of the fibrillation study: the spectrum of one lead's atrial signal.
+
+    Its steps are ``atrial``, ``features`` (``dominant_frequency``, ``bandwidth``,
+    ``stability_index``), and then those of `make_entropy_pipeline`. It corrects no beats, since
+    in fibrillation the irregular ones are real.
+
+    Parameters
+    ----------
+    classifier, pca, sampler
+        As for `make_entropy_pipeline`.
+
+    Returns
+    -------
+    imblearn.pipeline.Pipeline
+        Not yet fitted.
+
+    Examples
+    --------
+    >>> make_fibrillation_pipeline().get_params()["features__stability_index__threshold"]
+    0.7
+    """
+    features = _union(
+        dominant_frequency=m.DominantFrequency(),
+        bandwidth=m.SpectralBandwidth(),
+        stability_index=m.StabilityIndex(),
+    )
+    return _pipeline({"atrial": AtrialActivityExtractor()}, features, classifier, pca, sampler)
+
+
+def make_holter_pipeline(
+    classifier: Any = None, *, pca: float | None = None, sampler: Any = None
+) -> Pipeline:
+    """Return a pipeline for whole-day recordings, from the established markers of risk.
+
+    Its steps are ``beats``, ``clean``, ``features``, and then those of `make_entropy_pipeline`.
+    The features are the day's ``time`` domain, ``geometric`` indices, ``deceleration_capacity``,
+    ``fragmentation`` and ``power_law_slope``; ``quality``, which has the amount of ectopy; and in
+    ``windows`` of five minutes, the medians of DFA and of sample entropy.
+
+    Parameters
+    ----------
+    classifier, pca, sampler
+        As for `make_entropy_pipeline`.
+
+    Returns
+    -------
+    imblearn.pipeline.Pipeline
+        Not yet fitted.
+
+    Examples
+    --------
+    >>> make_holter_pipeline().get_params()["features__windows__seconds"]
+    300
+    """
+    short_term = _union(dfa=m.DetrendedFluctuation(), sampen=m.SampleEntropy())
+    features = _union(
+        time=m.TimeDomain(),
+        geometric=m.Geometric(),
+        deceleration_capacity=m.DecelerationCapacity(),
+        fragmentation=m.Fragmentation(),
+        power_law_slope=m.PowerLawSlope(),
+        quality=m.SignalQuality(),
+        windows=m.Windowed(short_term, seconds=300, summaries=("median",)),
+    )
+    head = {"beats": RRExtractor(), "clean": ArtifactCorrector(False)}
+    return _pipeline(head, features, classifier, pca, sampler)
+
+
+def _union(**members: Any) -> FeatureUnion:
+    return FeatureUnion(list(members.items()), verbose_feature_names_out=False)
+
+
+def _pipeline(
+    head: dict[str, Any], features: Any, classifier: Any, pca: float | None, sampler: Any
+) -> Pipeline:
+    check_number("pca", pca, above=0, also=[None])
+    steps = {
+        **head,
+        "features": features,
+        "impute": SimpleImputer(strategy="median", keep_empty_features=True),
+        "scale": StandardScaler(),
+        "pca": "passthrough" if pca is None else PCA(pca, svd_solver="full"),
+        "sampler": "passthrough" if sampler is None else sampler,
+        "classifier": LogisticRegression(max_iter=1000) if classifier is None else classifier,
+    }
+    return Pipeline(list(steps.items()))

@@ -1,0 +1,63 @@
+"""The atrial signal of an ECG in fibrillation."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from skhrv.core import Preprocessor, Recording, undefined
+from skhrv.core._checks import check_integer, check_number
+from skhrv.core._series import bridged, rate_of
+from skhrv.preprocessing._beats import find_beats
+from skhrv.preprocessing._filter import bandpass
+from skhrv.preprocessing._qrst import RATE, cancel_qrst
+from skhrv.preprocessing._resample import resampled
+
+_LEAST_BEATS = 8
+
+
+@dataclass(eq=False, repr=False)
+class AtrialActivityExtractor(Preprocessor):
+    """Cancel the QRST complexes of one lead by principal components (after Castells 2005).
+
+    Beats are aligned by correlation and grouped by shape, so that ectopic beats have components
+    of their own. What remains is filtered to above 2 Hz and resampled. Missing samples stay
+    missing, and with fewer than 8 beats the result is empty.
+
+    Parameters
+    ----------
+    fs : float, optional
+        The rate in Hz, for recordings that have none.
+    output_fs : float, default=50
+        The rate of the atrial signal.
+    n_components : int, optional
+        How many components are ventricular. By default the first, and those of the next three
+        that have most of their energy in the QRS complex, or three times that of the next.
+    n_jobs, cache, verbose
+        As for `skhrv.core.Measure`.
+
+    Examples
+    --------
+    >>> from skhrv.datasets import simulate_fibrillation
+    >>> AtrialActivityExtractor().transform([simulate_fibrillation(20).ecg])[0, 0]
+    Recording('simulated', 1,000 values in mV at 50 Hz)
+    """
+
+    fs: float | None = None
+    _: KW_ONLY
+    output_fs: float = 50
+    n_components: int | None = None
+
+    def _compute(self, recording: Recording) -> Recording:
+        check_number("output_fs", self.output_fs, least=25, most=RATE)
+        check_integer("n_components", self.n_components, 1, 10, also=[None])
+        fs = rate_of(recording, self.fs)
+        beats = find_beats(recording.values, fs).positions
+        if beats.size < _LEAST_BEATS:
+            undefined(f"too few beats: needs {_LEAST_BEATS}, found {beats.size}")
+            return Recording([], fs=self.output_fs, unit=recording.unit)
+        ecg = resampled(recording.values, fs, RATE)
+        atrial = cancel_qrst(
+            bandpass(bridged(ecg), RATE, 0.5, 45), beats * RATE / fs, self.n_components
+        )
+        atrial = np.where(np.isnan(ecg), np.nan, bandpass(atrial, RATE, 2, None))
+        return recording.replace(values=resampled(atrial, RATE, self.output_fs), fs=self.output_fs)
