@@ -17,6 +17,8 @@ from skhrv.core._problems import RecordingError, first_of_each, gathering, repor
 from skhrv.core._recording import Floats, Recording
 from skhrv.core._series import QUADRATIC_LIMIT, check_quadratic, present
 
+_NOTHING = Recording([])
+
 
 @dataclass(eq=False, repr=False)
 class Step(TransformerMixin, BaseEstimator):
@@ -49,9 +51,8 @@ class Step(TransformerMixin, BaseEstimator):
         check_jobs(self.n_jobs)
         open_store(self.cache)
         # The plain functions check their own parameters, so a run on nothing checks ours.
-        nothing = Recording([], fs=getattr(self, "fs", None) or 1000.0)
         with gathering():
-            self._compute(*[nothing] * self._n_signals)
+            self._compute(*[_NOTHING] * self._n_signals)
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Check the parameters and X. Nothing is learned, so nothing can leak."""

@@ -154,7 +154,9 @@ def timed(times: Floats, values: Floats) -> tuple[Floats, Floats]:
 def rate_of(recording: Recording, fs: float | None) -> float:
     """Return the rate from the recording or the parameter. There is never a default."""
     check_number("fs", fs, above=0, also=[None])
-    if recording.times is not None and len(recording):
+    if len(recording) == 0:  # An earlier step failed on it, and has said why.
+        return float(recording.fs or fs or 1000)
+    if recording.times is not None:
         raise RecordingError(
             "it is a beat series, and this step needs a sampled signal with a rate fs. "
             "Read the ECG, with read_ecg or signals='ecg'."

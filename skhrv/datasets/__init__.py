@@ -1,6 +1,14 @@
 """Simulated and downloaded cohorts."""
 
+from skhrv.datasets._physionet import fetch_af_termination, fetch_heart_failure
 from skhrv.datasets._simulate_ecg import simulate_ecg, simulate_fibrillation
 from skhrv.datasets._simulate_rr import simulate_cohort, simulate_rr
 
-__all__ = ["simulate_cohort", "simulate_ecg", "simulate_fibrillation", "simulate_rr"]
+__all__ = [
+    "fetch_af_termination",
+    "fetch_heart_failure",
+    "simulate_cohort",
+    "simulate_ecg",
+    "simulate_fibrillation",
+    "simulate_rr",
+]

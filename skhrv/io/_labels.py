@@ -11,7 +11,7 @@ from skhrv.core._checks import listing
 from skhrv.core._files import StrPath
 from skhrv.io._cells import find_decimal, to_number
 from skhrv.io._locate import record_name, records_in
-from skhrv.io._names import find_name
+from skhrv.io._names import find_name, meaning
 from skhrv.io._source import MissingFileError, ReadError, reading
 from skhrv.io._table import read_cells
 
@@ -30,8 +30,12 @@ def read_labels(
     folder: StrPath | None = None,
     sheet: str | int | None = None,
     columns: dict[str, str | None] | None = None,
+    labeled: bool = True,
 ) -> tuple[pd.DataFrame, list[Path]]:
-    """Return the table, with the columns record, subject and label first, and each row's path."""
+    """Return the table, with the columns record, subject and label first, and each row's path.
+
+    Where it need not be `labeled`, only the record is looked for, and the rest is kept as it is.
+    """
     if isinstance(labels, pd.DataFrame):
         source, home = Path("labels"), Path(labels.attrs.get("folder", ""))
     else:
@@ -44,23 +48,62 @@ def read_labels(
         elif source.is_dir():
             frame = _from_subfolders(source)
         else:
-            frame = _standardize(_from_file(source, sheet, columns or {}), columns or {}, "line")
-            for name in frame.columns[3:]:
+            table = _from_file(source, sheet, columns or {})
+            frame = (
+                _standardize(table, columns or {}, "line")
+                if labeled
+                else _records(table, columns or {})
+            )
+            for name in frame.columns[3 if labeled else 1 :]:
                 frame[name] = _numbers_if_possible(frame[name])
     frame.attrs["folder"] = str(home.absolute())
     return frame, [home / record.replace("\\", "/") for record in frame["record"]]
 
 
 def is_labels_file(path: Path) -> bool:
-    """Tell a table of outcomes from a recording, by its header."""
+    """Tell a table with a row for each recording from a recording, by its header and first column."""
     if not path.is_file() or path.stat().st_size > 1 << 22:
         return False
     try:
-        rows = list(read_cells(path).values())[:20]
-    except (ReadError, UnicodeDecodeError):
+        rows = list(read_cells(path).values())
+    except ReadError as error:
+        return "several sheets" in str(error) and _names_records(path)
+    return _is_listing(rows)
+
+
+def _names_records(workbook: Path) -> bool:
+    try:
+        return _is_listing(list(read_cells(workbook, 0).values()))
+    except ReadError:
         return False
-    naming = (_role(row, "record") or _role(row, "subject") for row in rows)
-    return any(found and _role(row, "label") for found, row in zip(naming, rows, strict=True))
+
+
+def _is_listing(rows: list[list[str]]) -> bool:
+    for top, row in enumerate(rows[:20]):
+        if naming := _role(row, "record") or (_role(row, "label") and _role(row, "subject")):
+            k = row.index(naming[0])
+            names = [below[k] for below in rows[top + 1 :] if len(below) > k]
+            # A title such as "File, s01" stands above numbers, and those name no recordings.
+            return bool(names) and len(set(names)) > len(names) / 2 and not _is_title(rows, top)
+    return False
+
+
+def _is_title(rows: list[list[str]], top: int) -> bool:
+    later = (meaning(cell) for row in rows[top + 1 : top + 20] for cell in row)
+    return rows[top][0].startswith("#") or "rr" in later or len(rows[-1]) < len(rows[top]) == 2
+
+
+def _records(table: pd.DataFrame, given: dict[str, str | None]) -> pd.DataFrame:
+    names = list(table.columns)
+    asked = [
+        names[find_name(names, name, "record_column")] for name in [given.get("record")] if name
+    ]
+    column = (asked or _role(names, "record") or _role(names, "subject") or names)[0]
+    if len(table) == 0 or table.columns.duplicated().any():
+        raise ReadError("it lists no recordings, or has two columns of one name.")
+    frame = table.drop(columns=column).rename(columns={"record": "record_other"})
+    frame.insert(0, "record", table[column].str.strip())
+    return frame.reset_index(drop=True)
 
 
 def _from_subfolders(folder: Path) -> pd.DataFrame:
@@ -82,11 +125,12 @@ def _from_subfolders(folder: Path) -> pd.DataFrame:
 def _from_file(path: Path, sheet: str | int | None, given: dict[str, str | None]) -> pd.DataFrame:
     if not path.is_file():
         raise MissingFileError("there is no such labels file or folder. Check the name.")
-    rows = read_cells(path, sheet)
+    try:
+        rows = read_cells(path, sheet)
+    except ReadError as error:
+        raise ReadError(str(error).replace("sheet=", "labels_sheet=")) from None
     filled = {line: sum(bool(cell.strip()) for cell in row) for line, row in rows.items()}
-    wide = [line for line, count in filled.items() if count >= 2]
-    if not wide:
-        raise ReadError("a labels table needs two columns, record and label.")
+    wide = [line for line, count in filled.items() if count >= min(2, max(filled.values()))]
     wanted = {name.casefold() for name in given.values() if name}
 
     def names_roles(row: list[str]) -> int:

@@ -10,8 +10,11 @@ from sklearn.preprocessing import OneHotEncoder
 
 from skhrv.core._compose import stateless_head
 
-# What comes before the grid keys of the steps that work on recordings.
-PREFIX = "columns__signals__"
+
+def covariate_key(model: Any, name: str) -> str:
+    """Return what a model's grid key becomes in `with_covariates`."""
+    moved = dict(model.steps[: stateless_head(model)])
+    return f"columns__signals__{name}" if name.split("__")[0] in moved else name
 
 
 def with_covariates(model: Any, X: pd.DataFrame, covariates: Sequence[str]) -> Any:

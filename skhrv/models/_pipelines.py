@@ -214,6 +214,17 @@ def make_holter_pipeline(
     return _pipeline(head, features, classifier, pca, sampler)
 
 
+def standard_pipeline() -> Pipeline:
+    """Return what `skhrv features` computes by default, over the whole of each recording."""
+    steps = {
+        "beats": RRExtractor(),
+        "clean": ArtifactCorrector(False),
+        "crop": Crop(),
+        "features": m.make_standard_features(),
+    }
+    return Pipeline(list(steps.items()))
+
+
 def _union(**members: Any) -> FeatureUnion:
     return FeatureUnion(list(members.items()), verbose_feature_names_out=False)
 

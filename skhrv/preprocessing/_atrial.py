@@ -13,6 +13,7 @@ from skhrv.preprocessing._qrst import RATE, cancel_qrst
 from skhrv.preprocessing._resample import resampled
 
 _LEAST_BEATS = 8
+_LONGEST_PAUSE = 4.0  # Seconds. A longer stretch without a beat is flat or noise.
 
 
 @dataclass(eq=False, repr=False)
@@ -20,8 +21,8 @@ class AtrialActivityExtractor(Preprocessor):
     """Cancel the QRST complexes of one lead by principal components (after Castells 2005).
 
     Beats are aligned by correlation and grouped by shape, so that ectopic beats have components
-    of their own. What remains is filtered to above 2 Hz and resampled. Missing samples stay
-    missing, and with fewer than 8 beats the result is empty.
+    of their own. What remains is filtered to above 2 Hz and resampled. Missing samples, and
+    stretches of over 4 s without a beat, are missing. With under 8 beats the result is empty.
 
     Parameters
     ----------
@@ -51,13 +52,18 @@ class AtrialActivityExtractor(Preprocessor):
         check_number("output_fs", self.output_fs, least=25, most=RATE)
         check_integer("n_components", self.n_components, 1, 10, also=[None])
         fs = rate_of(recording, self.fs)
-        beats = find_beats(recording.values, fs).positions
-        if beats.size < _LEAST_BEATS:
-            undefined(f"too few beats: needs {_LEAST_BEATS}, found {beats.size}")
+        beats, sure, faint_rhythm = find_beats(recording.values, fs)
+        # A complex left in does more harm than a false one taken out, so all candidates go.
+        trusted = beats if faint_rhythm else beats[sure]
+        if trusted.size < _LEAST_BEATS:
+            undefined(f"too few beats: needs {_LEAST_BEATS}, found {trusted.size}")
             return Recording([], fs=self.output_fs, unit=recording.unit)
         ecg = resampled(recording.values, fs, RATE)
         atrial = cancel_qrst(
             bandpass(bridged(ecg), RATE, 0.5, 45), beats * RATE / fs, self.n_components
         )
         atrial = np.where(np.isnan(ecg), np.nan, bandpass(atrial, RATE, 2, None))
+        edges = np.concatenate([[0], trusted * RATE / fs, [atrial.size]]).astype(int)
+        for k in np.flatnonzero(np.diff(edges) > _LONGEST_PAUSE * RATE):
+            atrial[edges[k] : edges[k + 1]] = np.nan
         return recording.replace(values=resampled(atrial, RATE, self.output_fs), fs=self.output_fs)

@@ -1,8 +1,9 @@
 """Finding the beats in an ECG."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import median_filter, rank_filter, uniform_filter1d
 
 from skhrv.core._kernel import kernel
@@ -11,17 +12,19 @@ from skhrv.core._recording import Floats, Integers, Series, as_recording
 from skhrv.core._series import bridged, rate_of
 from skhrv.preprocessing._filter import bandpass
 
-_LOWEST_RATE = 80
+LOWEST_RATE = 80
 # Seconds. The first two are Elgendi's.
 _QRS, _BEAT, _CONTEXT, _REFRACTORY, _T_WAVE, _REACH = 0.097, 0.611, 10.0, 0.2, 0.36, 0.07
-# The QRS energy of a run of real beats, over the lower quartile of the energy around them.
-# In Gaussian noise the candidates reach 5 to 8.
-_LEAST_PROMINENCE = 12.0
+# A candidate's prominence is its QRS energy over the lower quartile of the energy around it. In
+# simulated noise its median is 4.7, with an SD of about 3.3 / sqrt(n) over n candidates. These
+# medians over 15 and over 61 neighbors were never reached in eight hours of it.
+_NOISE, _NOISE_SD, _LEAST_PROMINENCE = 4.7, 3.3, {15: 12.0, 61: 7.5}
 
 
 class Beats(NamedTuple):
-    positions: Floats
-    unsure: Integers  # Where candidates were dropped as noise; no interval there can be trusted.
+    candidates: Floats
+    sure: NDArray[np.bool_]  # Which of them stand out from noise.
+    faint_rhythm: bool = False  # Few do, but over the whole recording they are more than noise.
 
 
 def detect_beats(ecg: Series, fs: float | None = None) -> Floats:
@@ -53,15 +56,16 @@ def detect_beats(ecg: Series, fs: float | None = None) -> Floats:
     [125.0, 375.0, 625.0, 875.0]
     """
     recording = as_recording(ecg)
-    return find_beats(recording.values, rate_of(recording, fs)).positions
+    found = find_beats(recording.values, rate_of(recording, fs))
+    return found.candidates[found.sure]
 
 
 def find_beats(values: Floats, fs: float) -> Beats:
-    none = Beats(np.empty(0), np.empty(0, dtype=np.int64))
+    none = Beats(np.empty(0), np.empty(0, dtype=bool))
     if values.size < fs:
         return none
-    if fs < _LOWEST_RATE:
-        raise RecordingError(f"finding beats needs at least {_LOWEST_RATE} Hz; got {fs:g}.")
+    if fs < LOWEST_RATE:
+        raise RecordingError(f"finding beats needs at least {LOWEST_RATE} Hz; got {fs:g}.")
     ecg = bridged(values)
     energy = bandpass(ecg, fs, 8, 20, order=3) ** 2
     qrs = uniform_filter1d(energy, round(_QRS * fs))
@@ -73,25 +77,25 @@ def find_beats(values: Floats, fs: float) -> Beats:
     peaks = peaks[(qrs[peaks] > floor) & ~np.isnan(values[peaks])]
     if peaks.size == 0:
         return none
-    real = _stand_out(qrs, peaks, fs, floor / 100)
-    if not real.any():
-        return Beats(none.positions, peaks)
-    positions = _refine(
-        bandpass(ecg, fs, 3, 35), _without_extras(peaks[real], qrs), round(_REACH * fs)
-    )
-    positions = positions[np.diff(positions, prepend=-fs) > 0.75 * _REFRACTORY * fs]
-    return Beats(positions[~np.isnan(values[positions.round().astype(int)])], peaks[~real])
+    peaks = _without_extras(peaks, qrs)
+    prominence = _prominence(qrs, peaks, fs, floor / 100)
+    sure = np.zeros(peaks.size, dtype=bool)
+    for size, least in _LEAST_PROMINENCE.items():
+        if size == min(_LEAST_PROMINENCE) or size <= peaks.size:
+            sure |= median_filter(prominence, min(size, peaks.size), mode="mirror") > least
+    positions = _refine(bandpass(ecg, fs, 3, 35), peaks, sure, round(_REACH * fs))
+    keep = np.diff(positions, prepend=-fs) > 0.75 * _REFRACTORY * fs
+    keep &= ~np.isnan(values[positions.round().astype(int)])
+    above_noise = np.median(prominence) > _NOISE + 3 * _NOISE_SD / np.sqrt(peaks.size)
+    return Beats(positions[keep], sure[keep], bool(above_noise and sure.mean() < 0.5))
 
 
-def _stand_out(qrs: Floats, peaks: Integers, fs: float, floor: float) -> Any:
-    """Tell the candidates that belong to a rhythm from those in noise."""
+def _prominence(qrs: Floats, peaks: Integers, fs: float, floor: float) -> Floats:
     step = round(fs / 20)
     coarse = qrs[::step]
     size = min(61, coarse.size)
     background = rank_filter(coarse, size // 4, size, mode="mirror")[peaks // step]
-    prominence = qrs[peaks] / np.maximum(background, floor)
-    usual = median_filter(prominence, min(15, peaks.size), mode="mirror")
-    return usual > _LEAST_PROMINENCE
+    return qrs[peaks] / np.maximum(background, floor)
 
 
 def _without_extras(peaks: Integers, qrs: Floats) -> Integers:
@@ -142,11 +146,11 @@ def _candidates(energy: Floats, qrs: Floats, fs: float) -> Integers:
     return peaks[:count]
 
 
-def _refine(ecg: Floats, peaks: Integers, reach: int) -> Floats:
+def _refine(ecg: Floats, peaks: Integers, sure: NDArray[np.bool_], reach: int) -> Floats:
     around = np.clip(peaks[:, None] + np.arange(-reach, reach + 1), 1, ecg.size - 2)
     waves = ecg[around]
     up, down = waves.max(axis=1), -waves.min(axis=1)
-    polarity = 1 if np.median(up - down) >= 0 else -1
+    polarity = 1 if np.median((up - down)[sure | ~sure.any()]) >= 0 else -1
     own, opposite = (up, down) if polarity > 0 else (down, up)
     # An ectopic beat may have no deflection at all to the usual side.
     sign = np.where(opposite > 2 * own, -polarity, polarity)

@@ -47,7 +47,8 @@ class RRExtractor(Preprocessor):
                 "it is a pressure waveform. Give beat-to-beat pressures, or an ECG."
             )
         fs, values = rate_of(recording, self.fs), recording.values
-        positions, unsure = find_beats(values, fs)
+        candidates, sure, _ = find_beats(values, fs)
+        positions, unsure = candidates[sure], candidates[~sure]
         if positions.size < 3:
             undefined(f"too few beats: needs 3, found {positions.size}; is the lead flat or noisy?")
             return Recording([], times=[], unit="ms")

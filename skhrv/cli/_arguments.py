@@ -1,0 +1,108 @@
+"""From the text of the options to what the library takes."""
+
+import ast
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+from skhrv.cli._options import RECORDING_OPTIONS
+from skhrv.evaluation._candidates import configured
+from skhrv.io._locate import files_of
+from skhrv.io._source import ReadError
+
+TABLE_TYPES = (".csv", ".xlsx")
+_NEEDS_ECG = ("recurrence", "fibrillation")
+
+
+def names(text: str | None) -> list[str]:
+    return [name.strip() for name in (text or "").split(",") if name.strip()]
+
+
+def reading_settings(args: SimpleNamespace, default: bool = True) -> dict[str, Any]:
+    """Return those of `load_cohort`'s parameters that say how to read a recording."""
+    given = {name: getattr(args, name, None) for name in ("lead", *RECORDING_OPTIONS)}
+    for name in ("lead", "column"):
+        given[name] = int(given[name]) if re.fullmatch("[0-9]+", given[name] or "") else given[name]
+    given["signals"] = names(args.signals) or None
+    if default and not args.signals:
+        given["signals"] = ["ecg" if getattr(args, "pipeline", None) in _NEEDS_ECG else "auto"]
+    return {
+        name: value for name, value in given.items() if value is not None and value is not False
+    }
+
+
+def table_settings(args: SimpleNamespace) -> dict[str, Any]:
+    """Return `read_labels`' parameters."""
+    roles = {role: getattr(args, f"{role}_column", None) for role in ("record", "label", "subject")}
+    return {"folder": args.folder, "sheet": args.labels_sheet, "columns": roles}
+
+
+def parse_grid(assignments: Iterable[str] | None, option: str) -> dict[str, list[Any]]:
+    grid = {}
+    for assignment in assignments or []:
+        name, _, values = (part.strip() for part in assignment.partition("="))
+        if not name or not values or name in grid:
+            raise ValueError(f"{option} takes step__param=value, each once; got {assignment!r}.")
+        # A comma inside brackets belongs to a pair, such as (4,12).
+        grid[name] = [_literal(value) for value in re.split(r",(?![^(\[]*[)\]])", values)]
+    return grid
+
+
+def with_settings(model: Any, assignments: Iterable[str] | None) -> Any:
+    grid = parse_grid(assignments, "--set")
+    if several := [name for name, values in grid.items() if len(values) > 1]:
+        raise ValueError(f"--set takes one value for {several[0]}; write a pair as (a,b).")
+    return configured(model, grid)[0][1]
+
+
+def check_outputs(outputs: dict[Path | None, tuple[str, ...]], inputs: Iterable[Path]) -> None:
+    """Refuse, before any work, an output of the wrong type, with no folder, or that is an input."""
+    for path, types in outputs.items():
+        if path is None:
+            continue
+        if path.suffix.lower() not in types or path.is_dir():
+            raise ValueError(f"{path} must be a file that ends in {' or '.join(types)}.")
+        if not path.absolute().parent.is_dir():
+            raise ValueError(f"{path} cannot be written, since its folder does not exist. Make it.")
+    existing = [path for path in outputs if path is not None and path.exists()]
+    for source in inputs if existing else []:
+        try:
+            files = files_of(source)
+        except ReadError:
+            continue
+        if clash := [path for path in existing if any(map(path.samefile, files))]:
+            raise ValueError(
+                f"{clash[0]} is one of the inputs. Choose another name for the output."
+            )
+
+
+@contextmanager
+def on_cluster(address: str | None) -> Iterator[None]:
+    if address is None:
+        yield
+        return
+    from joblib import parallel_config
+
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("--dask needs Dask. Install skhrv with its 'dask' extra.") from None
+    try:
+        client = Client(address, timeout=10)
+    except OSError:
+        raise OSError(f"No Dask scheduler answers at {address}. Start 'dask scheduler'.") from None
+    with client:
+        if not client.nthreads():
+            raise OSError(f"The scheduler at {address} has no workers. Start 'dask worker'.")
+        with parallel_config("dask"):
+            yield
+
+
+def _literal(text: str) -> Any:
+    try:
+        return ast.literal_eval(text.strip())
+    except (ValueError, SyntaxError):
+        return {"true": True, "false": False, "none": None}.get(text.strip().lower(), text.strip())

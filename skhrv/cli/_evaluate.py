@@ -1,0 +1,145 @@
+"""The commands `evaluate` and `demo`."""
+
+import shlex
+import sys
+from types import SimpleNamespace
+from typing import Any
+
+import pandas as pd
+
+from skhrv import models
+from skhrv.cli._arguments import (
+    TABLE_TYPES,
+    check_outputs,
+    names,
+    on_cluster,
+    parse_grid,
+    reading_settings,
+    table_settings,
+    with_settings,
+)
+from skhrv.cli._terminal import say, say_table
+from skhrv.core._checks import listing
+from skhrv.core._classes import classes_of, positive_class
+from skhrv.core._compose import configure
+from skhrv.datasets import simulate_cohort
+from skhrv.evaluation import Evaluation, evaluate
+from skhrv.evaluation._candidates import configured
+from skhrv.evaluation._words import design, score_rows, verdict
+from skhrv.io import load_cohort
+from skhrv.io._labels import read_labels
+from skhrv.io._write import write_table
+from skhrv.models._covariates import covariate_key, with_covariates
+
+_PAGE_TYPES = (".html", ".htm")
+
+
+def demo(args: SimpleNamespace) -> None:
+    check_outputs({args.report: _PAGE_TYPES}, [])
+    cohort, model = simulate_cohort(), models.make_entropy_pipeline()
+    result = evaluate(model, cohort.data, cohort.target, cohort.groups, verbose=True)
+    _present(result, cohort.data, "Entropy pipeline on a simulated cohort", args)
+    say("The data are simulated. For your own: skhrv evaluate labels.csv --report report.html")
+
+
+def evaluate_cohort(args: SimpleNamespace) -> None:
+    # All that can be wrong without reading a recording is checked first.
+    model, grid = _model(args), parse_grid(args.grid, "--grid")
+    configured(model, grid)
+    threshold = _threshold(args.threshold)
+    frame, paths = read_labels(args.labels, **table_settings(args))
+    outputs = {args.report: _PAGE_TYPES, args.save: (".skops",), args.predictions: TABLE_TYPES}
+    check_outputs(outputs, [args.labels, *paths])
+    if args.classes:
+        frame = frame[frame["label"].isin([_label(frame, name) for name in names(args.classes)])]
+    classes = classes_of(frame["label"].to_numpy())
+    positive = args.positive and _label(frame, args.positive)
+    positive = positive_class(classes, positive) if len(classes) == 2 else positive
+
+    reading = reading_settings(args) | {"covariates": names(args.covariates)}
+    cohort = load_cohort(frame, **reading, n_jobs=args.jobs, verbose=True)
+    if reading["covariates"]:
+        grid = {covariate_key(model, name): values for name, values in grid.items()}
+        model = with_covariates(model, cohort.data, reading["covariates"])
+    with on_cluster(args.dask):
+        result = evaluate(
+            configure(model, cache=args.cache or True),
+            cohort.data,
+            cohort.target,
+            cohort.groups,
+            grid or None,
+            positive,
+            cv=args.folds,
+            n_repeats=args.repeats,
+            threshold=threshold,
+            n_permutations=args.permutations,
+            random_state=args.seed,
+            n_jobs=args.jobs,
+            verbose=True,
+        )
+    _present(result, cohort.data, f"{args.pipeline.title()} pipeline on {args.labels}", args)
+    if args.predictions:
+        write_table(result.predictions, args.predictions)
+        say(f"Predictions: {args.predictions}")
+    if args.save:
+        models.save_model(result.model, args.save, reading)
+        say(f"Model: {args.save}")
+
+
+def _present(result: Evaluation, X: Any, title: str, args: SimpleNamespace) -> None:
+    say(f"\n{title}\n{design(result)}")
+    say_table(["Score", "Estimate", "95% interval"], score_rows(result))
+    say(verdict(result))
+    if args.report:
+        from skhrv.report import write_report
+
+        command = shlex.join(["skhrv", *sys.argv[1:]])
+        write_report(result, args.report, X, title=title, details={"command": command})
+        say(f"Report: {args.report}")
+
+
+def _model(args: SimpleNamespace) -> Any:
+    pca = int(args.pca) if args.pca and args.pca.is_integer() else args.pca
+    make = getattr(models, f"make_{args.pipeline}_pipeline")
+    model = make(_classifier(args.classifier), pca=pca, sampler=_sampler(args.sampler))
+    return with_settings(model, args.settings)
+
+
+def _classifier(name: str | None) -> Any:
+    if name == "forest":
+        from sklearn.ensemble import RandomForestClassifier
+
+        return RandomForestClassifier(random_state=0)
+    if name == "lda":
+        from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+        return LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
+    if name == "clustering":
+        return models.AgglomerativeClassifier()
+    return name and models.make_entropy_pipeline()["classifier"]
+
+
+def _sampler(name: str | None) -> Any:
+    from imblearn.over_sampling import SMOTE, RandomOverSampler
+    from imblearn.under_sampling import RandomUnderSampler
+
+    return {
+        "smote": SMOTE(k_neighbors=3, random_state=0),  # An inner fold may have few cases.
+        "over": RandomOverSampler(random_state=0),
+        "under": RandomUnderSampler(random_state=0),
+    }.get(name or "")
+
+
+def _threshold(text: str | None) -> float | str | None:
+    if text is None or text == "tune":
+        return text
+    if not (text.replace(".", "", 1).isdecimal() and 0 < float(text) < 1):
+        raise ValueError(f"--threshold takes a probability or 'tune'; got {text!r}.")
+    return float(text)
+
+
+def _label(frame: pd.DataFrame, text: str) -> Any:
+    labels = {str(label): label for label in frame["label"].tolist()}
+    if text not in labels:
+        raise ValueError(f"There is no class {text!r}. The classes are: {listing(labels, 20)}.")
+    return labels[text]

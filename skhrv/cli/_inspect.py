@@ -1,0 +1,101 @@
+"""The command `inspect`."""
+
+import io
+from collections import Counter
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+
+from skhrv.cli._arguments import check_outputs, reading_settings
+from skhrv.cli._terminal import say, say_table
+from skhrv.core import Recording
+from skhrv.core._files import write_atomically
+from skhrv.core._series import is_pressure, present, times_of
+from skhrv.io._channels import Options
+from skhrv.io._read import read_signal
+from skhrv.preprocessing import RRExtractor, find_artifacts
+from skhrv.preprocessing._beats import LOWEST_RATE
+
+
+def inspect(args: SimpleNamespace) -> None:
+    check_outputs({args.plot: (".png", ".pdf", ".svg")}, [args.file])
+    settings = reading_settings(args)
+    (signal, *others), lead = settings.pop("signals"), settings.pop("lead", None)
+    if others:
+        raise ValueError("inspect shows one signal at a time.")
+    recording, file, kind, column = read_signal(args.file, signal, lead, Options(**settings))
+    values = present(recording)
+    rows = {
+        "File": file,
+        "Format": kind,
+        "Column": column,
+        "Unit": recording.unit or "not stated",
+        "Rate": f"{recording.fs:g} Hz" if recording.fs else "one value a beat",
+        "Values": f"{len(recording):,}, of which {len(recording) - values.size:,} are missing",
+        "First values": ", ".join(f"{value:g}" for value in recording.values[:5]),
+        "Duration": _duration(recording),
+    }
+    beats = recording
+    if _is_ecg(recording):
+        beats = RRExtractor(cache=False).transform([recording])[0, 0]
+        rows["Beats found"] = f"{len(beats) + bool(len(beats)):,}"
+    if _is_beat_series(beats) and present(beats).size:
+        rows["Median"] = f"{np.median(present(beats)):.0f} {beats.unit}"
+        rows["Artifacts"] = _artifacts(beats)
+    say_table(None, rows.items())
+    if args.plot:
+        _draw(recording, beats, args.plot)
+        say(f"Picture: {args.plot}")
+
+
+def _is_ecg(recording: Recording) -> bool:
+    return (recording.fs or 0) >= LOWEST_RATE and not is_pressure(recording)
+
+
+def _is_beat_series(recording: Recording) -> bool:
+    return not recording.fs and (recording.unit == "ms" or is_pressure(recording))
+
+
+def _duration(recording: Recording) -> str:
+    if recording.fs:
+        seconds = len(recording) / recording.fs
+    elif recording.unit == "ms":
+        seconds = np.ptp(times_of(recording)) + np.nan_to_num(recording.values[0]) / 1000
+    elif recording.times is not None:
+        seconds = np.ptp(recording.times)
+    else:
+        return "not known"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02} ({seconds:,.1f} s)"
+
+
+def _artifacts(beats: Recording) -> str:
+    counts = Counter(find_artifacts(beats).tolist())
+    total = counts.total() - counts.pop("missing", 0)
+    counts.pop("normal", 0)
+    kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.most_common())
+    return f"{counts.total() / total:.1%}" + (f" ({kinds})" if kinds else "")
+
+
+def _draw(recording: Recording, beats: Recording, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    from skhrv import plot
+    from skhrv.plot._style import with_unit
+
+    both = _is_ecg(recording) and len(beats) > 0
+    figure, content = Figure((10, 3.2 * (1 + both)), layout="constrained"), io.BytesIO()
+    panels = figure.subplots(1 + both, squeeze=False)[:, 0]
+    if _is_ecg(recording):
+        plot.ecg(recording, ax=panels[0])
+    if _is_beat_series(beats) and len(beats):
+        plot.tachogram(beats, ax=panels[-1])
+    elif not _is_ecg(recording):
+        shown = recording.values[: round(30 * recording.fs) if recording.fs else None]
+        panels[0].plot(np.arange(shown.size) / (recording.fs or 1), shown, linewidth=0.7)
+        panels[0].set(
+            xlabel="Time (s)" if recording.fs else "Beat", ylabel=with_unit("Value", recording)
+        )
+    figure.savefig(content, format=path.suffix[1:].lower(), dpi=130)
+    write_atomically(path, content.getvalue())

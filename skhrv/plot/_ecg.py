@@ -1,0 +1,184 @@
+"""Figures of the ECG and its atrial signal."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from skhrv.core._recording import Series, as_recording
+from skhrv.core._series import rate_of
+from skhrv.measures import choi_williams
+from skhrv.measures._atrial_spectrum import (
+    RATE,
+    Band,
+    atrial_signal,
+    main_frequencies,
+    welch_spectrum,
+)
+from skhrv.measures._spectral_bandwidth import peak_edges
+from skhrv.plot._style import BLUE, RED, axes, legend, legend_above, text, with_unit
+from skhrv.preprocessing import AtrialActivityExtractor, detect_beats
+
+
+def ecg(x: Series, fs: float | None = None, *, seconds: float = 10, ax: Axes | None = None) -> Axes:
+    """Plot the start of an ECG with the beats found in it.
+
+    Parameters
+    ----------
+    x, fs
+        As for `skhrv.preprocessing.detect_beats`.
+    seconds : float, default=10
+        How much to show.
+    ax : Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    Axes
+        Where it drew.
+
+    Examples
+    --------
+    >>> from skhrv.datasets import simulate_ecg
+    >>> ecg(simulate_ecg().ecg).get_ylabel()
+    'ECG (mV)'
+    """
+    recording = as_recording(x)
+    fs = rate_of(recording, fs)
+    shown = recording.values[: round(seconds * fs)]
+    beats = detect_beats(recording[: round((seconds + 60) * fs)], fs)
+    beats = beats[beats < shown.size - 1]
+    ax = axes(ax, "Time (s)", with_unit("ECG", recording))
+    ax.plot(np.arange(shown.size) / fs, shown, color=BLUE, linewidth=0.7)
+    ax.plot(
+        beats / fs, shown[beats.round().astype(int)], "o", color=RED, markersize=4, label="beats"
+    )
+    legend_above(ax)
+    return ax
+
+
+def atrial(
+    x: Series, fs: float | None = None, *, seconds: float = 10, ax: Axes | None = None
+) -> Axes:
+    """Plot the start of an ECG above its atrial signal, on one scale.
+
+    Parameters
+    ----------
+    x, fs, seconds
+        As for `ecg`.
+    ax : Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    Axes
+        Where it drew.
+
+    Examples
+    --------
+    >>> from skhrv.datasets import simulate_fibrillation
+    >>> atrial(simulate_fibrillation().ecg).get_ylabel()
+    'Amplitude (mV)'
+    """
+    recording = as_recording(x)
+    fs = rate_of(recording, fs)
+    part = recording[: round((seconds + 120) * fs)]
+    waves = AtrialActivityExtractor(fs).transform([part])[0, 0].values[: round(seconds * RATE)]
+    shown = part.values[: round(seconds * fs)]
+    ax = axes(ax, "Time (s)", with_unit("Amplitude", recording))
+    lift = 1.3 * np.nanmax(waves, initial=0) - np.nanmin(shown, initial=np.inf)
+    ax.plot(
+        np.arange(shown.size) / fs, shown + lift, color=BLUE, linewidth=0.7, label="ECG, shifted"
+    )
+    ax.plot(np.arange(waves.size) / RATE, waves, color=RED, linewidth=0.8, label="atrial signal")
+    legend_above(ax)
+    return ax
+
+
+def time_frequency(
+    x: Series,
+    fs: float | None = None,
+    *,
+    resolution: float = 1.0,
+    band: Band = (3.0, 12.0),
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot the Choi-Williams distribution of an atrial signal, with its main frequency.
+
+    Parameters
+    ----------
+    x, fs, resolution, band
+        As for `skhrv.measures.dominant_frequency`. The first ten minutes are shown.
+    ax : Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    Axes
+        Where it drew.
+
+    Examples
+    --------
+    >>> from skhrv.datasets import simulate_fibrillation
+    >>> time_frequency(simulate_fibrillation(10).atrial).get_ylabel()
+    'Frequency (Hz)'
+    """
+    signal = atrial_signal(x, fs, band)[: round(600 * RATE)]
+    ax = axes(ax, "Time (s)", "Frequency (Hz)")
+    if signal.size == 0:
+        return ax
+    times, frequencies, power = choi_williams(signal, RATE)
+    half = frequencies[1] / 2
+    image = ax.imshow(
+        power.T / np.nanquantile(power, 0.998),
+        cmap="Blues",
+        vmin=0,
+        vmax=1,
+        aspect="auto",
+        origin="lower",
+        extent=(0, times[-1], -half, frequencies[-1] + half),
+    )
+    ax.figure.colorbar(image, ax=ax, label="Power (relative)")
+    main = main_frequencies(signal, resolution, band)
+    centers = (np.arange(main.size) + 0.5) * resolution
+    ax.plot(centers, main, ".-", color=RED, linewidth=1, markersize=3, label="main frequency")
+    ax.set_ylim(band)
+    legend(ax, loc="upper right")
+    return ax
+
+
+def spectrum(
+    x: Series,
+    fs: float | None = None,
+    *,
+    level: float = 0.5,
+    band: Band = (3.0, 12.0),
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot Welch's spectrum of an atrial signal, with the bandwidth of its peak.
+
+    Parameters
+    ----------
+    x, fs, level, band
+        As for `skhrv.measures.spectral_bandwidth`.
+    ax : Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    Axes
+        Where it drew.
+
+    Examples
+    --------
+    >>> from skhrv.datasets import simulate_fibrillation
+    >>> spectrum(simulate_fibrillation(10).atrial).get_ylabel()
+    'Power density (mV²/Hz)'
+    """
+    ax = axes(ax, "Frequency (Hz)", f"Power density ({text(as_recording(x).unit or 'units')}²/Hz)")
+    if found := welch_spectrum(atrial_signal(x, fs, band)):
+        low, high = peak_edges(*found, level, band)
+        ax.plot(*found, color=BLUE)
+        heights = np.interp([low, high], *found)
+        ax.plot([low, high], heights, "|-", color=RED, label=f"bandwidth {high - low:.2f} Hz")
+        ax.set(xlim=(0, band[1] + 3), ylim=(0, None))
+        legend(ax, loc="upper right")
+    return ax

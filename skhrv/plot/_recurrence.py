@@ -1,0 +1,153 @@
+"""Figures of phase space and of clustering."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import cdist
+from sklearn.pipeline import Pipeline
+
+from skhrv.core._classes import as_labels
+from skhrv.core._recording import Series, as_recording
+from skhrv.measures._recurrence import check_radius, distance_limit
+from skhrv.phase_space import embed
+from skhrv.phase_space._choose import embeddable
+from skhrv.plot._style import BLUE, GRAY, axes, color, legend, text, with_unit
+
+_PIXELS, _MOST_VECTORS = 1000, 4000
+
+
+def recurrence(
+    x: Series,
+    dimension: int | str = 10,
+    *,
+    delay: int | str = 1,
+    radius: float | None = None,
+    recurrence_rate: float | None = None,
+    metric: str = "euclidean",
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot the distances between delay vectors, hot for near; or with a radius, which recur.
+
+    A long series is scaled down to 1,000 pixels a side, each the mean of up to 16 of its cells.
+
+    Parameters
+    ----------
+    x, dimension, delay, radius, recurrence_rate, metric
+        As for `skhrv.measures.recurrence_quantification`. With neither a radius nor a rate, the
+        plot is colored by distance.
+    ax : Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    Axes
+        Where it drew.
+
+    Examples
+    --------
+    >>> from skhrv.datasets import simulate_ecg
+    >>> recurrence(simulate_ecg(4).ecg).get_xlabel()
+    'Time (s)'
+    """
+    check_radius(radius, recurrence_rate, metric)
+    recording = as_recording(x)
+    label = "Time (s)" if recording.fs else "Position (values)"
+    ax = axes(ax, label, label)
+    if (ready := embeddable(recording, dimension, delay)) is None:
+        return ax
+    values, vectors = ready[0], embed(*ready)
+    end = len(vectors) / (recording.fs or 1)
+    vectors = vectors[:: -(-len(vectors) // _MOST_VECTORS)]
+    cells = cdist(vectors, vectors, metric.replace("manhattan", "cityblock"))
+    thresholded = radius is not None or recurrence_rate is not None
+    if thresholded:
+        limit = distance_limit(*ready, radius, recurrence_rate, metric, 1)
+        cells = cells <= (np.sqrt(limit) if metric == "euclidean" else limit)
+    block = -(-len(cells) // _PIXELS)
+    side = len(cells) // block
+    pixels = cells[: side * block, : side * block].reshape(side, block, side, block).mean((1, 3))
+    placing: dict[str, Any] = {"origin": "lower", "extent": (0, end, 0, end)}
+    if thresholded:
+        ax.imshow(pixels, cmap="Greys", vmin=0, vmax=1, **placing)
+    else:
+        image = ax.imshow(pixels / values.std(ddof=1), cmap="inferno_r", **placing)
+        ax.figure.colorbar(image, ax=ax, label="Distance (SD)", shrink=0.8)
+    return ax
+
+
+def attractor(x: Series, delay: int | str = 1, *, ax: Axes | None = None) -> Axes:
+    """Plot a series against its delayed self.
+
+    Parameters
+    ----------
+    x, delay
+        As for `skhrv.measures.sample_entropy`.
+    ax : Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    Axes
+        Where it drew.
+
+    Examples
+    --------
+    >>> from skhrv.datasets import simulate_ecg
+    >>> attractor(simulate_ecg(4).ecg, 3).get_ylabel()
+    'x[n + 3] (mV)'
+    """
+    recording = as_recording(x)
+    ready = embeddable(recording, 2, delay)
+    later = f"x[n + {ready[2] if ready else delay}]"
+    ax = axes(ax, with_unit("x[n]", recording), with_unit(later, recording))
+    if ready:
+        ax.plot(*embed(*ready).T, color=BLUE, linewidth=0.5, alpha=0.7)
+        ax.set_aspect("equal")
+    return ax
+
+
+def dendrogram(model: Any, labels: Any, *, ax: Axes | None = None) -> Axes:
+    """Plot a fitted clustering's tree, with each case colored by its outcome.
+
+    Parameters
+    ----------
+    model : AgglomerativeClassifier, or a pipeline that ends in one
+        Fitted.
+    labels : array-like
+        The outcome of each training case.
+    ax : Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    Axes
+        Where it drew.
+
+    Examples
+    --------
+    >>> from skhrv.models import AgglomerativeClassifier
+    >>> y = ['no', 'no', 'yes', 'yes']
+    >>> model = AgglomerativeClassifier().fit([[0], [1], [5], [7]], y)
+    >>> dendrogram(model, y).get_xlabel()
+    'Cases'
+    """
+    tree = getattr(model[-1] if isinstance(model, Pipeline) else model, "tree_", None)
+    if not isinstance(tree, np.ndarray):
+        raise ValueError(f"A dendrogram needs a fitted AgglomerativeClassifier; got {model!r}.")
+    classes, codes = np.unique(as_labels(labels, "labels", len(tree) + 1), return_inverse=True)
+    ax = axes(ax, "Cases", "Distance at merging (feature units)")
+    # A branch has the color of its cases' outcome while they share one.
+    shades = [color(code) for code in codes]
+    for left, right in tree[:, :2].astype(int):
+        shades.append(shades[left] if shades[left] == shades[right] else GRAY)
+    drawn = hierarchy.dendrogram(tree, ax=ax, no_labels=True, link_color_func=shades.__getitem__)
+    leaves = [shades[leaf] for leaf in drawn["leaves"]]
+    ax.scatter(
+        5 + 10 * np.arange(len(leaves)), np.zeros(len(leaves)), 22, leaves, clip_on=False, zorder=3
+    )
+    marks = [Line2D([], [], marker="o", linestyle="", color=color(k)) for k in range(classes.size)]
+    legend(ax, handles=marks, labels=[text(label) for label in classes])
+    return ax

@@ -1,0 +1,51 @@
+"""What all figures share."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from skhrv.core._recording import Recording
+
+# Okabe and Ito's colors, which stay apart for color-blind readers.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+BLUE, RED, GREEN = COLORS[:3]
+GRAY = "#777777"
+
+
+def axes(ax: Axes | None, x: str, y: str) -> Axes:
+    """Return the axes, or those of a new figure, with their labels."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    ax.set(xlabel=x, ylabel=y)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def color(k: int) -> str:
+    return COLORS[k % len(COLORS)]
+
+
+def text(label: Any) -> str:
+    """Keep a user's text from being read as a formula, or hidden from a legend."""
+    escaped = str(label).replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def with_unit(quantity: str, recording: Recording) -> str:
+    return f"{quantity} ({text(recording.unit or 'arbitrary units')})"
+
+
+def legend(ax: Axes, **placement: Any) -> None:
+    ax.legend(fontsize="small", framealpha=0.85, edgecolor="none", **placement)
+
+
+def legend_above(ax: Axes) -> None:
+    """Put the legend in a row over a trace, which has no empty corner."""
+    legend(ax, loc="lower right", bbox_to_anchor=(1, 0.98), ncols=8, borderaxespad=0, frameon=False)
+
+
+def diagonal(ax: Axes, low: float = 0, high: float = 1, label: str | None = None) -> None:
+    ax.plot([low, high], [low, high], color=GRAY, linestyle="--", linewidth=1, label=label)
+    ax.set_aspect("equal")
