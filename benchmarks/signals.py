@@ -203,7 +203,8 @@ def real_fibrillation():
         frequencies, power = welch(np.abs(spikes), 1000, nperseg=4096, nfft=32768)
         inside.append(frequencies[np.argmax(power * ((frequencies >= 3) & (frequencies <= 12)))])
     note = (
-        f"In the first 60 s of iafdb, V1 gives {surface['dominant_frequency']:.2f} Hz (Welch peak "
-        f"{surface['welch_peak']:.2f} Hz), and the five intracardiac leads {min(inside):.2f} to {max(inside):.2f} Hz."
+        f"In the first 60 s of iafdb, V1 gives {surface['dominant_frequency']:.2f} Hz. The "
+        f"envelopes of the five intracardiac leads peak at {', '.join(f'{f:.2f}' for f in inside)} "
+        f"Hz, with a median of {np.median(inside):.2f} Hz."
     )
     return f"{table(['aftdb lead', 'AUC, N against T', 'Median quality index'], rows)}\n\n{note}"

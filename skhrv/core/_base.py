@@ -44,8 +44,8 @@ class Step(TransformerMixin, BaseEstimator):
 
     def _settings(self) -> dict[str, Any]:
         """Return the parameters that the plain function takes."""
-        names = (field.name for field in fields(self) if field.name not in EXECUTION_PARAMETERS)
-        return {name: getattr(self, name) for name in names}
+        own = (*EXECUTION_PARAMETERS, "columns")
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name not in own}
 
     def _check_parameters(self) -> None:
         check_jobs(self.n_jobs)
@@ -53,6 +53,7 @@ class Step(TransformerMixin, BaseEstimator):
         # The plain functions check their own parameters, so a run on nothing checks ours.
         with gathering():
             self._compute(*[_NOTHING] * self._n_signals)
+        self._names()
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Check the parameters and X. Nothing is learned, so nothing can leak."""

@@ -145,7 +145,8 @@ def _describe(value: Any) -> Any:
     if not name.startswith("skhrv.") and hasattr(kind, "_compute"):
         # A user's class may be edited under the same name, as in a notebook.
         code = kind._compute.__code__
-        name += repr((code.co_code, code.co_consts, code.co_names))
+        cells = [cell.cell_contents for cell in kind._compute.__closure__ or ()]
+        name += repr((code.co_code, code.co_consts, code.co_names, cells))
     return name, [(k, _describe(v)) for k, v in settings.items() if k not in EXECUTION_PARAMETERS]
 
 

@@ -1,7 +1,7 @@
 """Parameter checks, which say what was expected and what came."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,15 @@ def check_number(
 def check_choice(name: str, value: Any, options: Collection[Any]) -> None:
     if not _among(value, options):
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}.")
+
+
+def chosen_columns(columns: Sequence[str] | None, available: Sequence[str]) -> Sequence[str]:
+    """Return a measure's `columns`, checked; all of them for None."""
+    if columns is None:
+        return available
+    for name in columns or [None]:
+        check_choice("Each of columns", name, available)
+    return columns
 
 
 def check_flag(name: str, value: Any) -> None:

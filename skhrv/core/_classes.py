@@ -10,7 +10,7 @@ from skhrv.core._checks import listing
 
 _REFERENCES = {
     *("healthy", "control", "controls", "normal", "negative", "no"),
-    *("false", "0", "baseline", "before"),
+    *("false", "0", "baseline", "before", "pre"),
 }
 
 
@@ -40,6 +40,10 @@ def classes_of(labels: NDArray[Any]) -> list[Any]:
     return classes
 
 
+def is_reference(label: Any) -> bool:
+    return str(label).strip().lower() in _REFERENCES
+
+
 def evident_positive(classes: list[Any]) -> Any:
     """Return the positive one of two classes where that is plain, and otherwise None."""
     if len(classes) != 2:
@@ -47,7 +51,7 @@ def evident_positive(classes: list[Any]) -> Any:
     ones = [label for label in classes if not isinstance(label, str) and label == 1]
     if ones:
         return ones[0]
-    others = [label for label in classes if str(label).strip().lower() not in _REFERENCES]
+    others = [label for label in classes if not is_reference(label)]
     return others[0] if len(others) == 1 else None
 
 

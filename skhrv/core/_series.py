@@ -15,6 +15,8 @@ MAX_GAP_SECONDS = 10.0
 # Two floats that differ by less than this many ms are the same reading, rounded differently.
 TIE_MS = 1e-6
 
+BEAT_TIMES = "the values rise like beat times, not intervals; pass their differences"
+
 _TO_MS = {
     **dict.fromkeys(["ms", "msec", "millisecond", "milliseconds"], 1.0),
     **dict.fromkeys(["s", "sec", "second", "seconds"], 1000.0),
@@ -26,6 +28,20 @@ def present(x: Series) -> Floats:
     """Return the values that are not missing, as a new array that a kernel can take."""
     values = as_recording(x).values
     return values[values == values]
+
+
+def dynamics(x: Series) -> Floats:
+    """Return the values present for a measure of any series; none, if they are beat times."""
+    recording = as_recording(x)
+    values = present(recording)
+    if values.size < 20 or not values[0] < values[1] < values[2] < values[3] or recording.unit:
+        return values
+    steps = np.diff(values)
+    beat = steps.mean() / (1000 if steps.mean() > 10 else 1)
+    if steps.min() > 0 and 0.25 < beat < 2.5 and 1e-6 < steps.std() / steps.mean() < 0.45:
+        undefined(BEAT_TIMES)
+        return values[:0]
+    return values
 
 
 def check_quadratic(n_values: int) -> None:
@@ -76,14 +92,19 @@ def looks_sampled(values: Floats) -> bool:
         return True
     # A faulty interval is a spike too, but its two steps have opposite signs.
     steps = np.diff(values)
-    power = np.mean(steps**2)
-    if not (np.mean(steps**4) > 6 * power**2 and np.mean(steps[1:] * steps[:-1]) > 0.15 * power):
+    squares = steps * steps
+    power, carry = squares.sum(), steps[1:] @ steps[:-1]
+    if not (carry > 0.15 * power and squares @ squares * steps.size > 6 * power**2):
         return False
     # And faults come now and then, where QRS complexes come all the time.
     typical, tall = np.quantile(np.abs(steps), [0.5, 0.998])
     pauses = np.diff(np.flatnonzero(np.abs(steps) > tall / 2))
     pauses = pauses[pauses > 25]
-    return bool(tall > 12 * typical and pauses.size >= 4 and pauses.std() < 0.35 * pauses.mean())
+    if pauses.size < 4 or tall <= 8 * typical:
+        return False
+    return bool(
+        carry > 0.6 * power or (tall > 12 * typical and pauses.std() < 0.35 * pauses.mean())
+    )
 
 
 def interval_scale(recording: Recording) -> float | str:
@@ -98,9 +119,11 @@ def interval_scale(recording: Recording) -> float | str:
     if values.size == 0:
         return 1.0
     if rises_like_times(values):
-        return "the values rise like beat times, not intervals; pass their differences"
+        return BEAT_TIMES
     if values.min() <= 0:
         return "intervals are positive, and some values are not; mark missing ones with NaN"
+    if looks_sampled(values):
+        return "it looks like a waveform; give its rate fs=, and put RRExtractor first"
     return 1000.0 if np.median(values) < 10 else 1.0
 
 
@@ -113,6 +136,19 @@ def intervals(x: Series) -> Floats:
         return np.empty(0)
     # Rounding makes 0.807 s the very same float as 807 ms.
     return recording.values.copy() if scale == 1 else np.round(recording.values * scale, 10)
+
+
+def successive_intervals(x: Series) -> Floats:
+    """Return `intervals`, with a NaN put in wherever the times show that beats were left out."""
+    recording = as_recording(x)
+    rr = intervals(recording)
+    if recording.times is None or rr.size < 3:
+        return rr
+    steps = 1000 * np.diff(recording.times)
+    jumps = np.flatnonzero((steps > 1.6 * np.maximum(rr[1:], rr[:-1])) & (rr[1:] > 0))
+    if jumps.size == 0 or np.nanmin(rr) <= 0:  # Without their mean, the values say nothing of time.
+        return rr
+    return np.insert(rr, jumps[steps[jumps] > 1.6 * np.median(steps)] + 1, np.nan)
 
 
 def times_of(recording: Recording) -> Floats:

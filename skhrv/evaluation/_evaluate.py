@@ -158,6 +158,7 @@ def evaluate(
     notes = [
         *safeguards.identical_recordings(X, groups),
         *safeguards.too_many_features(final.n_features, int(sizes.min())),
+        *safeguards.search_by_row(estimator, groups),
         *_pooling_note(answers, codes, weights),
     ]
     problems = list(dict.fromkeys(problems + later))

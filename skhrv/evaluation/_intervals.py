@@ -28,10 +28,14 @@ def auc_interval(
 
 
 def proportion_interval(share: float, n: float) -> tuple[float, float]:
-    """Return Wilson's interval."""
+    """Return the hull of Wilson's and Wald's intervals.
+
+    Wilson's alone leans toward a half. But the final model has more data than the folds' models,
+    and with a weak signal it calls nearly everyone negative, so the truth may lie the other way.
+    """
     if math.isnan(share) or n == 0:
         return math.nan, math.nan
     c = _Z**2 * INFLATION / n
-    reach = math.sqrt(c * max(share * (1 - share), 0) + c * c / 4)
-    lower, upper = ((share + c / 2 + side * reach) / (1 + c) for side in (-1, 1))
-    return min(max(lower, 0.0), share), max(min(upper, 1.0), share)
+    wald = math.sqrt(c * max(share * (1 - share), 0))
+    lower, upper = ((share + c / 2 + side * math.hypot(wald, c / 2)) / (1 + c) for side in (-1, 1))
+    return max(min(lower, share - wald), 0.0), min(max(upper, share + wald), 1.0)

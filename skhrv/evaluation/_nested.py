@@ -106,6 +106,10 @@ class Study:
         if probable:
             found = classifier.predict_proba(X)
         elif hasattr(classifier, "decision_function"):
+            if getattr(classifier, "decision_function_shape", None) == "ovo" and seen.size > 2:
+                raise ValueError(
+                    "A score for each class is needed: use decision_function_shape='ovr'."
+                )
             found = classifier.decision_function(X)
             found = np.column_stack([-found, found]) if found.ndim == 1 else found
         else:

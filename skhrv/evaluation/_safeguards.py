@@ -51,6 +51,16 @@ def too_many_features(n_features: int, fewest: int) -> list[str]:
     ]
 
 
+def search_by_row(estimator: Any, groups: NDArray[Any]) -> list[str]:
+    parts = [estimator, *estimator.get_params().values()]
+    if len(set(groups)) == len(groups) or not any(hasattr(part, "cv") for part in parts):
+        return []
+    return [
+        "The model has folds of its own, which do not know the subjects, so what it tunes may "
+        "overfit. The scores are still honest. Pass param_grid to tune by subject."
+    ]
+
+
 def no_features(names: list[str]) -> list[str]:
     if not names:
         return []

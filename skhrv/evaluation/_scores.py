@@ -93,7 +93,7 @@ def mean_of(scores: Sequence[Any]) -> tuple[float, ...]:
 
 
 def _bounded_mean(values: Floats, weights: Floats, subjects: Integers) -> tuple[float, ...]:
-    """Give the mean of values in 0..1 Wilson's interval, at the size that matches their spread."""
+    """Give the mean of values in 0..1 a share's interval, at the size that matches their spread."""
     totals = np.bincount(subjects, weights)
     own = np.bincount(subjects, weights * values)[totals > 0] / totals[totals > 0]
     mean = float(np.average(values, weights=weights))

@@ -37,7 +37,7 @@ def sweep(
         A measure, or a pipeline that ends in measures.
     X, y, param_grid, groups, n_jobs, verbose
         As for `evaluate`, with two conditions in y. Repeats of a subject and condition are
-        averaged. If subjects are in both conditions the test is paired, and counts only those.
+        averaged. If most subjects are in both conditions the test is paired, and counts only those.
     pos_label : label, optional
         The condition whose higher values raise the AUC. Where it is not plain, each row takes the
         one that is higher.
@@ -47,7 +47,7 @@ def sweep(
     DataFrame
         A row for each setting and ``feature``: the parameters; ``spread_<condition>``, the 95th
         less the 5th percentile between subjects; ``roc_auc`` and its ``positive`` condition; the
-        ``test`` from `skhrv.stats`, its ``p``, and Holm's ``p_adjusted`` over the whole table; and
+        ``test`` from `skhrv.stats`, its ``n_<condition>`` and ``p``, and Holm's ``p_adjusted`` over the whole table; and
         ``analysis``, which says "exploratory".
 
     Examples
@@ -68,11 +68,9 @@ def sweep(
     positive = (
         evident_positive(classes) if pos_label is None else positive_class(classes, pos_label)
     )
-    compare = (
-        compare_paired
-        if np.intersect1d(*(groups[y == c] for c in classes)).size
-        else compare_groups
-    )
+    first, second = (set(groups[y == label]) for label in classes)
+    paired = 2 * len(first & second) >= min(len(first), len(second))
+    compare = compare_paired if paired else compare_groups
 
     def rows_at(setting: tuple[dict[str, Any], Any]) -> list[dict[str, Any]]:
         settings, model = setting
@@ -85,7 +83,7 @@ def sweep(
             settings
             | {"feature": name}
             | _separation(column.dropna(), classes, positive)
-            | tests.loc[name, ["test", "p"]].to_dict()
+            | tests.loc[name, [*(f"n_{label}" for label in classes), "test", "p"]].to_dict()
             for name, column in by_subject(features, y, groups).droplevel(0).items()
         ]
 

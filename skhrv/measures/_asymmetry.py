@@ -7,7 +7,7 @@ import numpy as np
 from skhrv.core import Measure, Recording, undefined
 from skhrv.core._problems import warns_once
 from skhrv.core._recording import Series
-from skhrv.core._series import TIE_MS, intervals
+from skhrv.core._series import TIE_MS, successive_intervals
 
 _COLUMNS = ("porta_index", "guzik_index")
 
@@ -35,7 +35,7 @@ def asymmetry(rr: Series) -> dict[str, float]:
     >>> asymmetry([800, 820, 810, 800, 800])
     {'porta_index': 66.66..., 'guzik_index': 66.66...}
     """
-    steps = np.diff(intervals(rr))
+    steps = np.diff(successive_intervals(rr))
     steps = steps[np.abs(steps) > TIE_MS]
     if steps.size == 0:
         return dict.fromkeys(_COLUMNS, undefined("too short or constant: no two neighbors differ"))

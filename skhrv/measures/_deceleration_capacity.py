@@ -8,7 +8,7 @@ from skhrv.core import Measure, Recording, undefined
 from skhrv.core._checks import check_number
 from skhrv.core._problems import warns_once
 from skhrv.core._recording import Series
-from skhrv.core._series import TIE_MS, intervals
+from skhrv.core._series import TIE_MS, successive_intervals
 
 _COLUMNS = ("deceleration_capacity", "acceleration_capacity")
 
@@ -38,7 +38,7 @@ def deceleration_capacity(rr: Series, max_change: float = 0.05) -> dict[str, flo
     {'deceleration_capacity': 10.0, 'acceleration_capacity': -10.0}
     """
     check_number("max_change", max_change, above=0)
-    rr = intervals(rr)
+    rr = successive_intervals(rr)
     before, anchor = rr[1:-2], rr[2:-1]
     response, change = (anchor + rr[3:] - before - rr[:-3]) / 4, anchor - before
     small = (np.abs(change) <= max_change * before + TIE_MS) & ~np.isnan(response)

@@ -10,7 +10,7 @@ from skhrv.core import Measure, Recording, undefined
 from skhrv.core._checks import check_integer, check_number, check_seed
 from skhrv.core._problems import warns_once
 from skhrv.core._recording import Floats, Series
-from skhrv.core._series import check_quadratic, is_constant, present, usable
+from skhrv.core._series import check_quadratic, dynamics, is_constant, usable
 from skhrv.measures._target_variance import target_variance
 from skhrv.phase_space import iaaft, match_ends
 from skhrv.phase_space._choose import check_embedding, choose_embedding
@@ -120,7 +120,7 @@ def delay_vector_variance(
     check_number("max_span", max_span, above=0)
     check_integer("min_set_size", min_set_size, 2)
     check_seed(random_state)
-    values = present(x)
+    values = dynamics(x)
     check_quadratic(values.size)
     spans, nothing = np.linspace(-max_span, max_span, n_spans), np.full(n_spans, np.nan)
     trimmed_curve, surrogates = nothing, np.full((n_surrogates, n_spans), np.nan)

@@ -9,7 +9,7 @@ from skhrv.core._checks import check_range
 from skhrv.core._kernel import kernel
 from skhrv.core._problems import warns_once
 from skhrv.core._recording import Floats, Series
-from skhrv.core._series import present, usable
+from skhrv.core._series import dynamics, usable
 from skhrv.measures._slope import slope
 
 
@@ -44,7 +44,7 @@ def detrended_fluctuation(
     """
     check_range("short_boxes", short_boxes, 3, integers=True)
     check_range("long_boxes", long_boxes, 3, integers=True)
-    values = present(x)
+    values = dynamics(x)
     return {
         "dfa_alpha1": _exponent(values, *short_boxes),
         "dfa_alpha2": _exponent(values, *long_boxes),

@@ -7,7 +7,7 @@ import numpy as np
 from skhrv.core import Measure, Recording, undefined
 from skhrv.core._problems import too_short, warns_once
 from skhrv.core._recording import Series
-from skhrv.core._series import TIE_MS, intervals, runs
+from skhrv.core._series import TIE_MS, runs, successive_intervals
 
 _COLUMNS = ("pip", "ials", "pss", "pas")
 
@@ -36,7 +36,7 @@ def fragmentation(rr: Series) -> dict[str, float]:
     >>> fragmentation([800, 810] * 5)
     {'pip': 100.0, 'ials': 1.0, 'pss': 100.0, 'pas': 100.0}
     """
-    steps = np.diff(intervals(rr))
+    steps = np.diff(successive_intervals(rr))
     signs = np.where(np.abs(steps) <= TIE_MS, 0, np.sign(steps))
     products, n_steps = signs[1:] * signs[:-1], int(np.count_nonzero(signs == signs))
     n_pairs = int(np.count_nonzero(products == products))

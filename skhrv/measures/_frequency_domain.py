@@ -38,6 +38,7 @@ def frequency_domain(
 
     The intervals present stand at their beat times. The recording is cut at gaps longer than
     `max_gap`, the stretches into windows, and the windows' spectra are averaged by duration.
+    As in Welch's method anywhere, what is left after a stretch's last whole window is not used.
     Powers are trapezoid sums with interpolated edges. A band needs a window of 2.4 cycles of its
     lower edge, and is NaN without one: by default 240 s for VLF, 60 s for LF and 16 s for HF.
 
@@ -47,7 +48,8 @@ def frequency_domain(
         Intervals.
     method : {"welch", "lomb_scargle", "autoregressive"}
         Hann-tapered periodograms of a cubic spline through the intervals; Lomb-Scargle
-        periodograms of the intervals themselves; or Burg's model of the spline.
+        periodograms of the intervals themselves; or Burg's model of the spline. With over a few
+        per cent of the beats missing, Lomb-Scargle leaks slow power into HF; prefer Welch then.
     vlf, lf, hf : (float, float)
         The bands in Hz.
     window : float, default=300

@@ -24,7 +24,8 @@ def geometric(rr: Series, bin_width: float = 7.8125) -> dict[str, float]:
     rr : Recording or array-like
         Intervals. The Task Force asks for 20 minutes or more.
     bin_width : float, default=7.8125
-        In ms, 1/128 s by default. Bins start at multiples of it.
+        In ms, 1/128 s by default. Bins are centered on its multiples, so that intervals timed at
+        128 Hz keep their bins when a file has rounded them.
 
     Returns
     -------
@@ -43,7 +44,7 @@ def geometric(rr: Series, bin_width: float = 7.8125) -> dict[str, float]:
     rr = rr[rr == rr]
     if rr.size < 2:
         return dict.fromkeys(_COLUMNS, too_short(2, rr.size))
-    bins, counts = np.unique(np.floor(rr / bin_width + 1e-9), return_counts=True)
+    bins, counts = np.unique(np.floor(rr / bin_width + 0.5 + 1e-9), return_counts=True)
     offsets = bins - bins[counts.argmax()]
     near = np.abs(offsets) <= _REACH / bin_width
     reach = int(np.abs(offsets[near]).max())

@@ -9,7 +9,7 @@ from skhrv.core._problems import warns_once
 from skhrv.core._recording import Series
 from skhrv.core._series import (
     check_quadratic,
-    present,
+    dynamics,
     usable,
 )
 from skhrv.measures._radius import radius_of
@@ -48,7 +48,7 @@ def multiscale_entropy(
     check_integer("n_scales", n_scales, 1, 100)
     check_integer("dimension", dimension, 1)
     check_number("tolerance", tolerance, above=0)
-    values = present(x)
+    values = dynamics(x)
     check_quadratic(values.size)
     found = {f"mse_{scale}": math.nan for scale in range(1, n_scales + 1)}
     for scale, name in enumerate(found, 1):

@@ -7,7 +7,7 @@ from skhrv.core import Measure, Recording
 from skhrv.core._checks import check_integer
 from skhrv.core._problems import warns_once
 from skhrv.core._recording import Series
-from skhrv.core._series import present, usable
+from skhrv.core._series import dynamics, usable
 from skhrv.phase_space._choose import check_embedding, choose_embedding
 from skhrv.phase_space._delay import bin_codes, lagged_information
 
@@ -39,7 +39,7 @@ def mutual_information(x: Series, delay: int | str = 1, *, bins: int = 16) -> fl
     """
     check_embedding(1, delay)
     check_integer("bins", bins, 2, 1024)
-    values = present(x)
+    values = dynamics(x)
     chosen = choose_embedding(values, 1, delay)
     if chosen is None or not usable(values, chosen[1] + 2):
         return math.nan

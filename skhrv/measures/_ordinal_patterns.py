@@ -12,7 +12,7 @@ from skhrv.core._checks import check_integer
 from skhrv.core._kernel import kernel
 from skhrv.core._problems import too_short, warns_once
 from skhrv.core._recording import Floats, Integers, Series
-from skhrv.core._series import present
+from skhrv.core._series import dynamics
 from skhrv.phase_space._choose import DELAY_NAMES, choose_embedding
 
 
@@ -54,7 +54,7 @@ def ordinal_patterns(x: Series, dimension: int = 3, *, delay: int | str = 1) -> 
 def pattern_codes(x: Series, dimension: int, delay: int | str) -> Integers | None:
     """Number each window's pattern; None, with the reason reported, if there is no window."""
     check_integer("delay", delay, 1, also=DELAY_NAMES)
-    values = present(x)
+    values = dynamics(x)
     if (chosen := choose_embedding(values, dimension, delay)) is None:
         return None
     if values.size < (needed := (dimension - 1) * chosen[1] + 1):

@@ -7,7 +7,7 @@ import numpy as np
 from skhrv.core import Measure, Recording, undefined
 from skhrv.core._problems import too_short, warns_once
 from skhrv.core._recording import Floats, Series
-from skhrv.core._series import TIE_MS, intervals
+from skhrv.core._series import TIE_MS, successive_intervals
 
 _COLUMNS = ("sd1", "sd2", "sd1_sd2")
 
@@ -44,7 +44,7 @@ def poincare(rr: Series) -> dict[str, float]:
 
 def neighbor_pairs(rr: Series) -> tuple[Floats, Floats]:
     """Return each interval in ms and the next, where both are present."""
-    rr = intervals(rr)
+    rr = successive_intervals(rr)
     both = ~np.isnan(rr[:-1] + rr[1:])
     return rr[:-1][both], rr[1:][both]
 

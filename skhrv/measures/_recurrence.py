@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from skhrv.core import Measure, Recording, undefined
-from skhrv.core._checks import check_choice, check_integer, check_number
+from skhrv.core._checks import check_choice, check_integer, check_number, chosen_columns
 from skhrv.core._problems import warns_once
 from skhrv.core._recording import Floats, Series
 from skhrv.measures._radius import INCLUSIVE, radius_of
@@ -181,11 +181,7 @@ class RecurrenceQuantification(Measure):
     _quadratic = True
 
     def _names(self) -> Sequence[str]:
-        return _COLUMNS if self.columns is None else self.columns
+        return chosen_columns(self.columns, _COLUMNS)
 
     def _compute(self, recording: Recording) -> dict[str, float]:
-        settings = self._settings()
-        del settings["columns"]
-        for name in self._names() or [None]:
-            check_choice("Each of columns", name, _COLUMNS)
-        return recurrence_quantification(recording, **settings)
+        return recurrence_quantification(recording, **self._settings())

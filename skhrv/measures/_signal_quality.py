@@ -1,11 +1,13 @@
 """How much of a beat series is missing, faulty or premature."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from scipy.ndimage import median_filter
 
 from skhrv.core import Measure, Recording
+from skhrv.core._checks import chosen_columns
 from skhrv.core._problems import too_short, warns_once
 from skhrv.core._recording import Series, as_recording
 from skhrv.core._series import times_of
@@ -68,6 +70,8 @@ class SignalQuality(Measure):
     ----------
     threshold, change_limits, interval_limits
         As for `signal_quality`.
+    columns : tuple of str, optional
+        Give only these columns. After `ArtifactCorrector`, nothing is left to be faulty.
     n_jobs, cache, verbose
         As for `skhrv.core.Measure`.
 
@@ -81,8 +85,10 @@ class SignalQuality(Measure):
     _: KW_ONLY
     change_limits: tuple[float, float] = (0.08, 0.3)
     interval_limits: tuple[float, float] = (250, 3000)
+    columns: Sequence[str] | None = None
 
-    _columns = _COLUMNS
+    def _names(self) -> Sequence[str]:
+        return chosen_columns(self.columns, _COLUMNS)
 
     def _compute(self, recording: Recording) -> dict[str, float]:
         return signal_quality(recording, **self._settings())

@@ -10,7 +10,7 @@ from scipy import fft
 from skhrv.core._kernel import kernel
 from skhrv.core._recording import Floats
 from skhrv.core._series import split_at_gaps
-from skhrv.preprocessing._spline import spline_at
+from skhrv.preprocessing._spline import spline_through_beats
 
 
 class Spectrum(NamedTuple):
@@ -68,7 +68,7 @@ def lomb_scargle(
 
 def _windows(times: Floats, values: Floats, window: float, overlap: float, rate: float) -> Floats:
     """Return the spline through the intervals, a window a row, each without its mean."""
-    grid = spline_at(times, values, np.arange(int(times[-1] * rate + 1e-9) + 1) / rate)
+    grid = spline_through_beats(times, values, np.arange(int(times[-1] * rate + 1e-9) + 1) / rate)
     size = min(round(window * rate), grid.size)
     windows = sliding_window_view(grid, size)[:: max(size - int(size * overlap), 1)]
     return windows - windows.mean(axis=1, keepdims=True)

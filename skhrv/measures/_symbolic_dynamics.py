@@ -10,6 +10,7 @@ from skhrv.core._checks import check_integer
 from skhrv.core._problems import too_short, warns_once
 from skhrv.core._recording import Series, as_recording
 from skhrv.core._series import (
+    dynamics,
     usable,
 )
 from skhrv.phase_space._delay import bin_codes
@@ -45,7 +46,7 @@ def symbolic_dynamics(x: Series, levels: int = 6) -> dict[str, float]:
     check_integer("levels", levels, 2)
     symbols = np.array(as_recording(x))
     known = ~np.isnan(symbols)
-    if not usable(symbols[known], 3):
+    if not usable(dynamics(x), 3):
         return dict.fromkeys(_COLUMNS, math.nan)
     symbols[known] = bin_codes(symbols[known], levels)
     signs = np.sign(np.diff(symbols))

@@ -7,7 +7,7 @@ import numpy as np
 from skhrv.core import Measure, Recording
 from skhrv.core._problems import too_short, warns_once
 from skhrv.core._recording import Series
-from skhrv.core._series import TIE_MS, intervals
+from skhrv.core._series import TIE_MS, successive_intervals
 
 _COLUMNS = ("mean_nn", "sdnn", "rmssd", "pnn50", "sdsd", "mean_hr")
 
@@ -34,7 +34,7 @@ def time_domain(rr: Series) -> dict[str, float]:
     >>> time_domain([800, 800, float("nan"), 1000, 1000])["rmssd"]
     0.0
     """
-    rr = intervals(rr)
+    rr = successive_intervals(rr)
     steps = np.diff(rr)
     values, steps = rr[rr == rr], steps[steps == steps]
     found = dict.fromkeys(_COLUMNS, np.nan)

@@ -144,6 +144,9 @@ class Windowed(Measure):
         if len(first) == 0:
             undefined("too short: the recording is empty")
             return []
+        untimed = any(cell.times is None for cell in row)
+        if untimed and any(len(cell) not in (0, len(first)) for cell in row):
+            raise RecordingError("signals of different lengths need times to align.")
         times, clocked = self._clock(first)
         if self.seconds is None:
             edges = np.arange(0, times.size + 1, self.length)

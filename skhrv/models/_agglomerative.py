@@ -31,7 +31,7 @@ class AgglomerativeClassifier(ClassifierMixin, BaseEstimator):
     linkage : {"average", "centroid", "within", "complete", "ward"}
         The first three are the readings of Durin et al.'s "average group linkage": the mean
         distance between two groups, the distance between their means, and the mean distance
-        within their union.
+        within their union. Under that last one, a new case goes where it raises the mean least.
     control : label, optional
         The label of the healthy controls, for that paper's rule: the cluster with most of them is
         predicted as this label, which is "negative", and no other cluster is.

@@ -37,14 +37,19 @@ def cut_tree(tree: Floats, n_clusters: int, least: int) -> list[Integers]:
 
 
 def distance_to(cluster: Floats, X: Floats, linkage: str) -> Floats:
-    """Return the height at which each row of X, alone, would merge with the cluster."""
+    """Return the height at which each row of X, alone, would merge with the cluster.
+
+    For "within" it is the rise over the cluster's own height. One case hardly moves the mean
+    distance within a cluster, so the height itself would send every case to the tightest one.
+    """
     n = len(cluster)
     if linkage in ("centroid", "ward"):
         apart = np.linalg.norm(X - cluster.mean(axis=0), axis=1)
         return apart * np.sqrt(2 * n / (n + 1)) if linkage == "ward" else apart
     distances = cdist(X, cluster)
     if linkage == "within":
-        return (pdist(cluster).sum() + distances.sum(axis=1)) / (n * (n + 1) / 2)
+        own = pdist(cluster).mean() if n > 1 else 0.0
+        return 2 * (distances.mean(axis=1) - own) / (n + 1)
     return distances.mean(axis=1) if linkage == "average" else distances.max(axis=1)
 
 

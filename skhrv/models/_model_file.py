@@ -44,7 +44,9 @@ def save_model(model: Any, path: StrPath, reading: Mapping[str, Any] | None = No
     Parameters
     ----------
     model : estimator
-        Fitted, and made of skhrv's, scikit-learn's and imbalanced-learn's estimators.
+        Fitted, and made of skhrv's, scikit-learn's and imbalanced-learn's estimators. Those whose
+        state cannot be checked on loading are refused: neighbor trees, histogram boosting, neural
+        networks and searches (save a search's ``best_estimator_``).
     path : path
         The file, by custom ending in ".skops".
     reading : dict, optional

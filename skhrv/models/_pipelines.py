@@ -207,7 +207,7 @@ def make_holter_pipeline(
         deceleration_capacity=m.DecelerationCapacity(),
         fragmentation=m.Fragmentation(),
         power_law_slope=m.PowerLawSlope(),
-        quality=m.SignalQuality(),
+        quality=m.SignalQuality(columns=("missing_fraction", "premature_fraction")),
         windows=m.Windowed(short_term, seconds=300, summaries=("median",)),
     )
     head = {"beats": RRExtractor(), "clean": ArtifactCorrector(False)}

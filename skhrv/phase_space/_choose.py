@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from skhrv.core._checks import check_integer
 from skhrv.core._recording import Floats, Series
-from skhrv.core._series import check_quadratic, present, usable
+from skhrv.core._series import check_quadratic, dynamics, usable
 from skhrv.phase_space._delay import DELAY_METHODS, choose_delay
 from skhrv.phase_space._dimension import MAX_DIMENSION, choose_dimension
 from skhrv.phase_space._entropy_ratio import entropy_ratio, least_length
@@ -51,7 +51,7 @@ def embeddable(
     unless they vary and give `vectors` vectors that have `ahead` more coordinates.
     """
     check_embedding(dimension, delay)
-    values = present(x)
+    values = dynamics(x)
     check_quadratic(values.size)
     chosen = choose_embedding(values, dimension, delay)
     if chosen is None or not usable(values, (chosen[0] - 1 + ahead) * chosen[1] + vectors):

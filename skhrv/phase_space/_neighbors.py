@@ -12,6 +12,8 @@ def untied(values: Floats, rng: np.random.Generator) -> Floats:
     distinct = steps[steps > 1e-9 * np.ptp(values)]
     if distinct.size == steps.size:
         return values
+    if distinct.size > 0.99 * steps.size:  # A few chance ties: no clock has made them.
+        return values + 1e-9 * np.ptp(values) * rng.uniform(-0.5, 0.5, values.size)
     # The median step is the clock's, even where rounding to whole ms has made the steps uneven.
     return values + np.median(distinct) * rng.uniform(-0.5, 0.5, values.size)
 

@@ -54,11 +54,12 @@ class ArtifactCorrector(Preprocessor):
         faulty = codes > MISSING
         if values.size < len(recording):
             return recording[:0]
+        if codes.size and not (codes == NORMAL).any():
+            remedy = "no value is normal; for an infant or an animal, set interval_limits"
+            undefined(remedy if faulty.any() else "every value is missing")
+            return recording[:0]
         if not faulty.any():
             return recording
-        if not (codes == NORMAL).any():
-            undefined("no value is normal; for an infant or an animal, set interval_limits")
-            return recording[:0]
         pressure = is_pressure(recording)
         if (share := faulty.sum() / np.sum(codes != MISSING)) > _NOT_SINUS:
             doubt = "signal may be poor" if pressure else "rhythm may not be sinus"
@@ -86,7 +87,7 @@ def _repaired(rr: Floats, times: Floats, codes: Codes) -> tuple[Floats, Floats]:
     for start, stop in runs((codes > MISSING) & (codes != DROPOUT)):
         new = _replacement(rr[start:stop], expected[start:stop])
         ends = times[start:stop]
-        if new.size != ends.size:
+        if np.isclose(new.sum(), rr[start:stop].sum()):  # Its time was shared out anew.
             earliest = times[start - 1] if start else -np.inf
             ends = np.maximum(ends[-1] - (new.sum() - new.cumsum()) / 1000, earliest)
         values += [rr[done:start], new]

@@ -8,7 +8,7 @@ from skhrv.core._checks import check_number, check_range
 from skhrv.core._kernel import kernel
 from skhrv.core._problems import warns_once
 from skhrv.core._recording import Floats, Series, as_recording
-from skhrv.core._series import intervals, is_pressure
+from skhrv.core._series import intervals, is_pressure, runs
 
 LABELS = np.array(
     ["normal", "missing", "ectopic", "missed", "extra", "long", "short", "dropout", "spike"]
@@ -84,6 +84,9 @@ def artifact_codes(
         return values, codes
     series = values[known]
     median = median_filter(series, min(_MEDIAN_WINDOW, known.size), mode="mirror")
+    # Mirrored, a run of faults at an end would count twice and become the median.
+    half = _MEDIAN_WINDOW // 2
+    median[:half], median[-half:] = np.median(series[: 3 * half]), np.median(series[-3 * half :])
 
     def limit(differences: Floats) -> Floats:
         size = min(_SPREAD_WINDOW, known.size)
@@ -102,9 +105,18 @@ def artifact_codes(
     skewed = np.where(series < median, 2, 1) * (series - median)
     found = codes[known]
     _classify(series, steps, median, limit(steps), limit(skewed), float(change_limits[1]), found)
+    for start, stop in _alternating(steps / median, 2 * change_limits[0]):
+        found[start:stop] = np.where(found[start:stop] == NORMAL, ECTOPIC, found[start:stop])
     _name_miscounts(series, known, median, found)
     codes[known] = found
     return values, codes
+
+
+def _alternating(changes: Floats, least: float) -> NDArray[np.int64]:
+    """Find bigeminy, which raises its own threshold: six or more large steps, up and down in turn."""
+    large = np.abs(changes) > least + 1e-9
+    spans = runs(large[1:] & large[:-1] & (changes[1:] * changes[:-1] < 0))
+    return spans[spans[:, 1] - spans[:, 0] >= 5]
 
 
 @kernel

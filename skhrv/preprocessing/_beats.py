@@ -16,9 +16,10 @@ LOWEST_RATE = 80
 # Seconds. The first two are Elgendi's.
 _QRS, _BEAT, _CONTEXT, _REFRACTORY, _T_WAVE, _REACH = 0.097, 0.611, 10.0, 0.2, 0.36, 0.07
 # A candidate's prominence is its QRS energy over the lower quartile of the energy around it. In
-# simulated noise its median is 4.7, with an SD of about 3.3 / sqrt(n) over n candidates. These
-# medians over 15 and over 61 neighbors were never reached in eight hours of it.
-_NOISE, _NOISE_SD, _LEAST_PROMINENCE = 4.7, 3.3, {15: 12.0, 61: 7.5}
+# simulated noise its median is 4.7, with an SD of about 3.3 / sqrt(n) over n candidates. Hours of
+# noise reach neither `_CLEAR` over a few neighbors nor `_FAINT` over many.
+_NOISE, _NOISE_SD = 4.7, 3.3
+_FEW, _CLEAR, _MANY, _FAINT = 15, 12.0, 61, 7.5
 
 
 class Beats(NamedTuple):
@@ -79,10 +80,9 @@ def find_beats(values: Floats, fs: float) -> Beats:
         return none
     peaks = _without_extras(peaks, qrs)
     prominence = _prominence(qrs, peaks, fs, floor / 100)
-    sure = np.zeros(peaks.size, dtype=bool)
-    for size, least in _LEAST_PROMINENCE.items():
-        if size == min(_LEAST_PROMINENCE) or size <= peaks.size:
-            sure |= median_filter(prominence, min(size, peaks.size), mode="mirror") > least
+    sure = median_filter(prominence, min(_FEW, peaks.size), mode="mirror") > _CLEAR
+    if peaks.size >= _MANY:  # Capped, so that clear beats do not vouch for the noise beside them.
+        sure |= uniform_filter1d(np.log(np.minimum(prominence, _CLEAR)), _MANY) > np.log(_FAINT)
     positions = _refine(bandpass(ecg, fs, 3, 35), peaks, sure, round(_REACH * fs))
     keep = np.diff(positions, prepend=-fs) > 0.75 * _REFRACTORY * fs
     keep &= ~np.isnan(values[positions.round().astype(int)])

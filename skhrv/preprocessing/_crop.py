@@ -68,10 +68,10 @@ class Crop(Preprocessor):
         known = np.flatnonzero(~np.isnan(recording.values))[int(self.start) :]
         if known.size == 0:
             return slice(0, 0), ""
+        first = int(known[0]) if self.start else 0  # So that two signals stay in step.
         if self.length is None or known.size < self.length:
-            first = int(known[0]) if self.start else 0
             return slice(first, len(recording)), f"{self.length:,} values" if self.length else ""
-        return slice(int(known[0]), int(known[self.length - 1]) + 1), ""
+        return slice(first, int(known[self.length - 1]) + 1), ""
 
     def _by_time(self, recording: Recording, seconds: float) -> tuple[slice, str]:
         if recording.fs is not None:

@@ -10,6 +10,7 @@ from skhrv.core._checks import check_flag, check_number
 from skhrv.core._problems import too_short
 from skhrv.core._recording import Floats
 from skhrv.core._series import (
+    BEAT_TIMES,
     MAX_GAP_SECONDS,
     interval_scale,
     present,
@@ -17,7 +18,7 @@ from skhrv.core._series import (
     timed,
     times_of,
 )
-from skhrv.preprocessing._spline import spline_at
+from skhrv.preprocessing._spline import spline_at, spline_through_beats
 
 # Across more missing values than this the two sides hardly affect each other, and solving for
 # both at once would lose digits.
@@ -63,8 +64,10 @@ class Detrender(Preprocessor):
             too_short(3, values.size)
             return recording[:0]
         scale = interval_scale(recording)
-        if isinstance(scale, str) and "beat times" in scale:
-            undefined(scale)  # Detrended, they would pass for intervals.
+        # Detrended, beat times or intervals with a 0 among them would pass for good intervals.
+        zeros = recording.unit is recording.fs is None and values.min() == 0
+        if scale == BEAT_TIMES or (zeros and np.quantile(values, 0.1) >= 250):
+            undefined(str(scale))
             return recording[:0]
 
         known = np.flatnonzero(~np.isnan(recording.values))
@@ -98,7 +101,7 @@ class Detrender(Preprocessor):
         grid = times[0] + np.arange(int((times[-1] - times[0]) * rate + 1e-9) + 1) / rate
         if grid.size < 3 or values.size < 3:
             return np.zeros(values.size)
-        sampled = spline_at(*timed(times, values), grid)
+        sampled = spline_through_beats(*timed(times, values), grid)
         return spline_at(grid, residual(sampled, self.smoothing), times)
 
 

@@ -6,6 +6,18 @@ from skhrv.core._kernel import kernel
 from skhrv.core._recording import Floats
 
 
+def spline_through_beats(times: Floats, values: Floats, at: Floats) -> Floats:
+    """Like `spline_at`, but straight across gaps of over three beats, where a cubic would swing."""
+    steps = np.diff(times)
+    if steps.size > 2 and steps.max() > 3.5 * steps.min():
+        beat = np.median(steps)
+        gaps = np.flatnonzero(steps > 3.5 * beat)
+        more = [np.linspace(*times[k : k + 2], round(steps[k] / beat) + 1)[1:-1] for k in gaps]
+        filled = np.sort(np.concatenate([times, *more]))
+        times, values = filled, np.interp(filled, times, values)
+    return spline_at(times, values, at)
+
+
 def spline_at(x: Floats, y: Floats, at: Floats) -> Floats:
     """Return the spline through points with rising x, at rising positions."""
     if x.size < 4:

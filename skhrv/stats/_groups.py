@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from skhrv.core._checks import check_choice
-from skhrv.core._classes import classes_of, evident_positive
+from skhrv.core._classes import classes_of, is_reference
 from skhrv.core._recording import Floats
 from skhrv.stats._subjects import (
     ALPHA,
@@ -49,7 +49,7 @@ def compare_groups(
         A row a feature: ``n_``, ``mean_``, ``sd_`` and ``se_`` of each group; ``effect`` and
         ``effect_size`` (Hedges' g, the rank-biserial correlation, or eta squared); ``test``,
         ``statistic``, ``p`` and ``p_adjusted``. A signed effect is the second group less the
-        first, and a plain reference such as "control" comes first. The test is "none" for a
+        first, in the order of the columns, and a plain reference such as "control" comes first. The test is "none" for a
         constant feature or a group of under two.
 
     Examples
@@ -111,7 +111,8 @@ def post_hoc(
 
 
 def ordered(classes: list[Any]) -> list[Any]:
-    return classes[::-1] if evident_positive(classes) == classes[0] else classes
+    """Put a plain reference first, and leave the rest in their sorted order."""
+    return sorted(classes, key=lambda label: isinstance(label, str) and not is_reference(label))
 
 
 def _samples(column: pd.Series, classes: list[Any]) -> dict[Any, Floats]:
@@ -138,7 +139,7 @@ def _test(samples: list[Floats], test: str) -> dict[str, Any]:
         return outcome(test, found, "hedges_g", _hedges(first, second))
     if test == "kruskal":
         found = stats.kruskal(*samples)
-        return outcome(test, found, "rank_eta_squared", found.statistic / (pooled.size - 1))
+        return outcome(test, found, "epsilon_squared", found.statistic / (pooled.size - 1))
     from statsmodels.stats.oneway import anova_oneway
 
     found = anova_oneway(samples, use_var="equal" if test == "anova" else "unequal")

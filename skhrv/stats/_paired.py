@@ -76,6 +76,7 @@ def _test(values: Floats, test: str) -> dict[str, Any]:
         found = stats.ttest_rel(values[:, 1], values[:, 0])
         return outcome(test, found, "cohens_dz", found.statistic / np.sqrt(n))
     if test == "wilcoxon":
+        change = np.round(change / np.abs(change).max(), 10)  # So that ties tie in any unit.
         ranks = stats.rankdata(np.abs(change[change != 0]))
         size = ranks @ np.sign(change[change != 0]) / ranks.sum()
         return outcome(test, stats.wilcoxon(change), "rank_biserial", size)

@@ -44,7 +44,12 @@ def test_a_step_of_exactly_50_ms_is_not_over_50(rr):
 def test_beat_times_are_named_for_what_they_are(start, scale):
     times = start + np.cumsum(np.random.default_rng(0).uniform(0.7, 0.9, 100))
     with pytest.warns(UndefinedFeatureWarning, match="beat times"):
-        assert np.isnan(list(m.time_domain(times * scale).values())).all()
+        assert np.isnan(m.make_standard_features().fit_transform([times * scale])).all()
+
+
+def test_no_difference_is_taken_across_a_jump_in_time():
+    rr = Recording([800, 800, 800, 1000, 1000], times=[0.8, 1.6, 2.4, 3600, 3601], unit="ms")
+    assert m.time_domain(rr)["rmssd"] == 0
 
 
 def test_a_ramp_is_intervals_and_a_unit_is_believed():
