@@ -1,6 +1,7 @@
 """The table of outcomes: which column is which, and what is wrong with its rows."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -17,9 +18,13 @@ from skhrv.io._table import read_cells
 
 # For each role, patterns of names from the plainest to the vaguest.
 _ROLES = {
-    "record": ["record(ing)?s?( ?(name|id))?", ".*(file|path)s?( ?names?)?|datei(name)?"],
+    "record": ["record(ing)?s?( ?(name|id))?", ".*((?<!pro)file|path)s?( ?names?)?|datei(name)?"],
     "label": ["labels?", "class|outcome|target", "diagnosis|group|condition|status|y"],
-    "subject": ["subject", "(subject|subj|patient|pat|participant|person|proband) ?(id|no)?", "id"],
+    "subject": [
+        "subject",
+        "(subj(ect)?|pat(ient)?|participant|person|proband) ?(id|n[or]|number|name|code)?",
+        "p?id",
+    ],
 }
 _ABSENT = {"", "na", "n/a", "nan", "#n/a", "null", "?"}
 
@@ -54,14 +59,16 @@ def read_labels(
                 if labeled
                 else _records(table, columns or {})
             )
-            for name in frame.columns[3 if labeled else 1 :]:
-                frame[name] = _numbers_if_possible(frame[name])
+            rest = frame.columns[3 if labeled else 1 :]
+            decimal = find_decimal([cell for name in rest for cell in frame[name]])
+            for name in rest:
+                frame[name] = _numbers_if_possible(frame[name], decimal)
     frame.attrs["folder"] = str(home.absolute())
     return frame, [home / record.replace("\\", "/") for record in frame["record"]]
 
 
 def is_labels_file(path: Path) -> bool:
-    """Tell a table with a row for each recording from a recording, by its header and first column."""
+    """Tell a table with a row for each recording from a recording, by its first rows."""
     if not path.is_file() or path.stat().st_size > 1 << 22:
         return False
     try:
@@ -129,6 +136,8 @@ def _from_file(path: Path, sheet: str | int | None, given: dict[str, str | None]
         rows = read_cells(path, sheet)
     except ReadError as error:
         raise ReadError(str(error).replace("sheet=", "labels_sheet=")) from None
+    if not rows:
+        raise ReadError("it lists no recordings.")
     filled = {line: sum(bool(cell.strip()) for cell in row) for line, row in rows.items()}
     wide = [line for line, count in filled.items() if count >= min(2, max(filled.values()))]
     wanted = {name.casefold() for name in given.values() if name}
@@ -164,7 +173,7 @@ def _choose_columns(names: list[str], given: dict[str, str | None]) -> dict[str,
         for role, name in given.items()
         if name is not None
     }
-    for role in _ROLES.keys() - chosen.keys():
+    for role in [role for role in _ROLES if role not in chosen]:
         found = _role([name for name in names if name not in chosen.values()], role)
         if len(found) > 1:
             raise ReadError(f"{listing(found)} could each be the {role}. Give {role}_column=.")
@@ -188,6 +197,8 @@ def _standardize(table: pd.DataFrame, given: dict[str, str | None], row: str) ->
         raise ReadError("it lists no recordings.")
     chosen = _choose_columns(list(table.columns), given)
     raw = {role: table[chosen[role]].map(_text) for role in ("record", "subject", "label")}
+    for role in ("subject", "label"):  # An accent may be a character of its own, unseen.
+        raw[role] = raw[role].str.normalize("NFC")
     frame = pd.DataFrame({role: column.str.strip().to_numpy() for role, column in raw.items()})
     faults = []
     for role in dict.fromkeys(
@@ -206,11 +217,11 @@ def _standardize(table: pd.DataFrame, given: dict[str, str | None], row: str) ->
         faults.append(f"duplicate records: {listing(twice)}")
     if faults:
         raise ReadError("; ".join(faults) + ". Correct or delete those rows.")
-    label = table[chosen["label"]]
-    if label.dtype.kind == "b":
-        frame["label"] = label.to_numpy()
-    elif frame["label"].str.fullmatch(r"0|-?[1-9]\d{0,8}").all():
-        frame["label"] = frame["label"].astype(int)
+    label = frame["label"].str.lower()
+    if label.isin(["true", "false"]).all():
+        frame["label"] = (label == "true").astype(bool)
+    elif label.str.fullmatch(r"(0|-?[1-9][0-9]{0,8})(\.0+)?").all():
+        frame["label"] = label.astype(float).astype(int)
     rest = table.drop(columns=list(set(chosen.values()))).reset_index(drop=True)
     return frame.join(rest.rename(columns={role: f"{role}_other" for role in _ROLES}))
 
@@ -218,9 +229,10 @@ def _standardize(table: pd.DataFrame, given: dict[str, str | None], row: str) ->
 def _near_twins(values: pd.Series, role: str) -> list[str]:
     spellings: dict[str, list[str]] = {}
     for value in values.unique():
-        spellings.setdefault("".join(value.casefold().split()), []).append(repr(value))
+        plain = "".join(unicodedata.normalize("NFKC", value).casefold().split()).rstrip(".,;")
+        spellings.setdefault(plain, []).append(repr(value))
     twins = (listing(same) for same in spellings.values() if len(same) > 1)
-    return [f"the {role}s {same} differ only in case or spaces" for same in twins]
+    return [f"the {role}s {same} differ only in case or spaces, or by a stop" for same in twins]
 
 
 def _text(cell: Any) -> str:
@@ -229,10 +241,13 @@ def _text(cell: Any) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
-def _numbers_if_possible(column: pd.Series) -> pd.Series:
+def _numbers_if_possible(column: pd.Series, decimal: str) -> pd.Series:
+    """Try the table's decimal mark first, which tells what "1,200" is, and then the column's."""
     cells = [cell.strip() for cell in column]
-    decimal = find_decimal(cells)
     numbers = [to_number(cell, decimal) for cell in cells]
+    if None in numbers:
+        decimal = find_decimal(cells)
+        numbers = [to_number(cell, decimal) for cell in cells]
     if None in numbers or any(re.match(r"0\d", cell) for cell in cells):
         return pd.Series([cell or None for cell in cells])
     return pd.Series(numbers)

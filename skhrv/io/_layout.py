@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from skhrv.io._cells import (
@@ -15,10 +16,12 @@ from skhrv.io._cells import (
     split,
     to_number,
 )
-from skhrv.io._names import split_name
+from skhrv.io._names import meaning, split_name
 from skhrv.io._source import ReadError
 
 _MAX_COLUMNS = 1000
+# A number with a slip in it, but no date or time of day; or what a failed sum leaves.
+_TYPO = re.compile(r"(?i)(?!\d+(\.\d+\.|:)\d)-?\d[\d.,]*\S?\d*|[+-]?inf(inity)?|#[A-Z/0]+[!?]")
 
 
 class Layout(NamedTuple):
@@ -54,13 +57,32 @@ def find_layout(lines: Sequence[str]) -> Layout:
         if len(chosen) < len(columns) and not re.match(r"\W*\d", line):
             return False
         words = [cell for cell in chosen if to_number(cell, decimal) is None]
-        # A line that starts like a number is data, so that a typo in it is reported.
-        typos = all(re.fullmatch(r"\s*-?\d[\d.,]*\S?\d*\s*", word) for word in words)
+        if _is_numbering(cells):
+            return False
+        # A line that is nearly numbers is data, so that a typo in it is reported.
+        beside_numbers = any(_is_value(cell, decimal) for cell in chosen)
+        typos = all(
+            _TYPO.fullmatch(word.strip()) or (beside_numbers and re.search(r" \d+[.,]\d", word))
+            for word in words
+        )
         return typos and any(cell.strip() for cell in chosen)
 
     start = next((i for i in filled if is_data(lines[i])), filled[0])
     width = max(width, len(split(lines[start], delimiter)))
-    return Layout(delimiter, decimal, start, _names(lines[:start], delimiter, width, max(columns)))
+    above = [line for line in lines[:start] if not is_blank(line)]
+    if above and width > 1 and split(lines[start], delimiter)[0] == "1":
+        header = _header_cells(above[-1], delimiter)
+        if len(header) == width - 1 == max(columns) and any(map(meaning, header)):
+            return Layout(delimiter, decimal, start, ["", *header])  # R leaves row numbers unnamed.
+    return Layout(delimiter, decimal, start, _names(above, delimiter, width, max(columns)))
+
+
+def _is_numbering(cells: Sequence[str]) -> bool:
+    """Tell the header that pandas gives to columns without names: ",0" or "0,1,2"."""
+    numbers = [str(k) for k in range(len(cells))]
+    return (len(cells) > 1 and cells == ["", *numbers[:-1]]) or (
+        len(cells) > 2 and cells == numbers
+    )
 
 
 def _is_value(cell: str, decimal: str) -> bool:
@@ -75,18 +97,28 @@ def _is_decimal_comma(lines: Sequence[str], sample: Sequence[str]) -> bool:
     matches = [pattern.fullmatch(line) for line in lines]
     first = next((i for i, match in enumerate(matches) if match), 0)
     header = split(lines[first - 1], ",") if first else []
-    if len(header) == 2 and all(split_name(name)[0] for name in header):
-        return False
     parts = [(match[1], match[2] or "") for match in matches if match]
+    tails = [tail for _, tail in parts]
+    below_three = all(whole in ("0", "1", "2") for whole, _ in parts)
+    # "RR, ms" is one name, and "Smith, John" above "0,812" is a title.
+    two_names = len(header) == 2 and all(split_name(name)[0] for name in header)
+    if _is_numbering(header) or (two_names and (any(map(meaning, header)) or not below_three)):
+        return False
     if any("." in whole for whole, _ in parts):
         return all(re.fullmatch(r"[+-]?\d+(\.\d{3})*", whole) for whole, _ in parts)
-    wholes = [int(whole[:18]) for whole, _ in parts]
-    if header or any(len(tail) != 3 and not 2 <= len(tail) <= 4 for _, tail in parts):
+    if below_three or any(re.match(r"0\d", tail) or not tail for tail in tails):
         return True
-    if any(tail.startswith("0") for _, tail in parts) or max(map(abs, wholes)) <= 2:
+    steps = [int(b[0][:18]) - int(a[0][:18]) for a, b in pairwise(parts)]
+    if len(steps) > 2 and list(map(str, steps)) in (tails[1:], tails[:-1]):
+        return False  # Beat times and their intervals.
+    if header:
         return True
-    if wholes == list(range(wholes[0], wholes[0] + len(wholes))) and len(wholes) > 20:
+    # Decimals are padded with zeros to one length, or else end in zero only as "800,0".
+    ragged = len(set(map(len, tails))) > 1 and any(re.search(r"\d0$", tail) for tail in tails)
+    if ragged or (set(steps) == {1} and len(steps) >= 20):
         return False
+    if any(not 2 <= len(tail) <= 4 for tail in tails):
+        return True
     raise ReadError(
         f"{sample[0].strip()!r} may be one number with a decimal comma, or two numbers. "
         "Add a header line that names the column or columns."
@@ -95,16 +127,19 @@ def _is_decimal_comma(lines: Sequence[str], sample: Sequence[str]) -> bool:
 
 def _names(above: Sequence[str], delimiter: str | None, width: int, last: int) -> list[str]:
     """Take the names from the line above the data, or from two if the lower one holds units."""
-    rows = [_header_cells(line, delimiter) for line in above if not is_blank(line)]
-    plain = [not is_comment(line) for line in above if not is_blank(line)]
+    rows = [_header_cells(line, delimiter) for line in above]
+    plain = [not is_comment(line) for line in above]
     # A comment is the header only where nothing else can be.
     rows = [row for row, keep in zip(rows, plain, strict=True) if keep] or rows[-1:]
     rows = [row for row in rows[-2:] if len(row) > last]
     if not rows or (not any(plain) and width == 1 and len(rows[-1][0].split()) > 3):
         return [""] * width
     names = rows[-1]
-    if len(rows) == 2 and not any(split_name(cell)[0] for cell in names):
-        names = [f"{name} {unit}".strip() for name, unit in zip(*rows, strict=False)]
+    if len(rows) == 2 and not any(split_name(cell)[0] and ":mm" not in cell for cell in names):
+        names = [
+            name if split_name(name)[1] else f"{name} {unit}".strip()
+            for name, unit in zip(*rows, strict=False)
+        ]
     if delimiter == SPACES and len(names) != width:
         return [""] * width
     return names + [""] * (width - len(names))

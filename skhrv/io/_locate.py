@@ -41,9 +41,9 @@ def locate(path: Path, want: str, annotator: str | None) -> list[Path]:
     """Return the files to try in turn for "rr", "ecg" or another "series" of a record."""
     files = files_of(path)
     header = files[0].with_suffix(".hea")
-    if len(files) == 1 and not (header.is_file() and _is_part(files[0], header)):
-        if annotator is None or files[0].suffix == f".{annotator}":
-            return files
+    alone = len(files) == 1 and not (header.is_file() and _is_part(files[0], header))
+    if alone and (annotator is None or files[0].suffix == f".{annotator}"):
+        return files
     if len(files) == 1 and header.is_file():
         files = files_of(header.with_suffix(""))
     signals = [header] if header.is_file() else []

@@ -17,9 +17,12 @@ _UNITS = {
     "kpa": "kPa",
     "bpm": "bpm",
     "ns": "ns",
+    **dict.fromkeys(["us", "μs", "microseconds"], "us"),
+    **dict.fromkeys(["min", "minutes"], "min"),
+    **dict.fromkeys(["h", "hours"], "h"),
 }
 _MEANINGS = {
-    "heart_rate": r"(.* )?(hr|heart ?rate|pulse ?rate|herzfrequenz)( .*)?|pulse?",
+    "heart_rate": r"(.* )?(hr|bpm|(heart|pulse) ?rate(?! var)|herzfrequenz)( .*)?|pulse?",
     "rr": r"(.* )?(r ?r ?i?|nni?|ibi)( ?intervals?)?s?( .*)?|inter ?beat intervals?",
     "interval": r"(p ?p ?i?|pi|(pp|pulse|beat)? ?intervals?|heart period)",
     "time": r"t|(.* )?(time ?(stamp)?s?|zeit|elapsed)( .*)?|r ?peaks?|beats|onset",
@@ -31,9 +34,16 @@ _MEANINGS = {
 
 def split_name(name: str) -> tuple[str, str | None]:
     """Return a name's words in lower case, and its unit: "RR_ms" gives ("rr", "ms")."""
-    folded = re.sub(r"(?i)mm\s*hg", "mmhg", name).casefold()
+    folded = re.sub(r"(?<=[a-z])Ms$", " ms", name).casefold()
+    folded = re.sub(r"\b(?:mm\s+hg|[muμ] v)\b", lambda unit: "".join(unit[0].split()), folded)
+    folded = re.sub(r"(?:\b1|beats)? ?(?:/|per) ?min(?:ute)?\b", " bpm", folded)
     words = re.findall(r"[^\W_]+", folded)
-    if words and words[-1] in _UNITS and words != ["v"] and words[-2:] != ["lead", "v"]:
+    if (
+        words
+        and words[-1] in _UNITS
+        and words not in (["v"], ["h"], ["min"])
+        and words[-2:] != ["lead", "v"]
+    ):
         rest = words[:-2] if words[-2:-1] == ["in"] else words[:-1]
         return " ".join(rest), _UNITS[words[-1]]
     return " ".join(words), None
@@ -70,6 +80,9 @@ def find_name(names: Sequence[str], wanted: str | int, option: str) -> int:
             for i, (own, own_unit) in enumerate(map(split_name, names))
             if own == words and (own or unit) and unit in (None, own_unit)
         ]
+        lead = re.compile(rf"(ecg |lead )*{re.escape(words.removeprefix('lead '))}")
+        if option == "lead" and words and not matches:
+            matches = [i for i, name in enumerate(names) if lead.fullmatch(split_name(name)[0])]
     if len(matches) == 1:
         return matches[0]
     count = "several" if matches else "no"

@@ -87,7 +87,7 @@ def read_ecg(
     path : path
         A file, or a record's name without its extension.
     lead : str or int, optional
-        By name, or by position from 0. By default the first ECG in the file.
+        By name, or by position from 0 among the leads. By default the first ECG in the file.
     fs : float, optional
         The rate in Hz, for a file that does not state it.
     unit : str, optional

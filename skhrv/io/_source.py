@@ -1,6 +1,8 @@
 """Getting at a file's bytes within the limits, and the errors of reading."""
 
 import gzip
+import threading
+import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +13,7 @@ MAX_DOCUMENT_BYTES = 512 << 20  # For what is parsed object by object: workbooks
 MAX_VALUES = 250_000_000
 # Recordings pack to no less than about a twentieth. Past this size, a tighter file is refused.
 _MAX_PACKING, _PACKING_FROM = 100, 128 << 20
+_FILTERS = threading.RLock()  # Warning filters are shared by all threads.
 
 
 class ReadError(ValueError):
@@ -62,6 +65,13 @@ def parsing(kind: str) -> Iterator[None]:
     except Exception as error:
         detail = " ".join(str(error).split())[:120] or type(error).__name__
         raise ReadError(f"this {kind} is damaged or cut off ({detail}). Export it again.") from None
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Silence another library's warnings, on which a reader of files cannot act."""
+    with _FILTERS, warnings.catch_warnings(action="ignore"):
+        yield
 
 
 def check_size(size: int, limit: int = MAX_BYTES) -> None:

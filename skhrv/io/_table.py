@@ -9,10 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from skhrv.core._recording import Floats
 from skhrv.io._cells import (
     COMMENT,
+    MISSING,
     SPACES,
     find_delimiter,
     is_blank,
@@ -27,7 +29,8 @@ from skhrv.io._text import clean_text
 from skhrv.io._workbook import is_workbook, sheet_text
 
 _HEAD_LINES = 400
-_IN_PIECES_FROM = 1 << 25  # Bytes. Parsing in pieces saves memory and time.
+_PIECE = 1 << 19  # Cells. Parsing in pieces saves memory and time.
+_SUMMARY = re.compile(r"(?i)\s*(totals?|sum|mean|average|median|sd)\W*")
 
 
 @dataclass(frozen=True)
@@ -102,7 +105,7 @@ def read_cells(path: Path, sheet: str | int | None = None) -> dict[int, list[str
         io.StringIO(text), delimiter=delimiter or "\x1f", skipinitialspace=True, strict=False
     )
     try:
-        rows = {reader.line_num: row for row in reader}
+        rows = {reader.line_num: row for row in reader}  # noqa: B035
     except csv.Error as error:
         raise ReadError(f"line {reader.line_num}: {error}. Check the quotes.") from None
     if text.count('"') % 2 and any("\n" in cell for cell in [*rows.values()][-1]):
@@ -115,8 +118,9 @@ def parse_table(text: bytes, first_line: int = 1) -> Table:
     if len(text) > 1 << 28:
         check_count(text.count(b"\n"))
     text = _upright(text)
-    head = text[: 1 << 20].split(b"\n", _HEAD_LINES)
-    whole = len(head) <= _HEAD_LINES and len(text) <= 1 << 20
+    n_lines = _HEAD_LINES + text.count(b"\n#", 0, 1 << 20)
+    head = text[: 1 << 20].split(b"\n", n_lines)
+    whole = len(head) <= n_lines and len(text) <= 1 << 20
     lines = [line.decode(errors="replace") for line in (head if whole else head[:-1])]
     layout = find_layout(lines)
     offset = sum(len(line) + 1 for line in head[: layout.start])
@@ -128,6 +132,7 @@ def _upright(text: bytes) -> bytes:
     """Turn a list that is written on one line into a column."""
     if text.count(b"\n", 0, 1 << 16) > 2 or b"\n" in (line := text.strip()):
         return text
+    line = line.removeprefix(b"[").removesuffix(b"]")
     delimiter = find_delimiter([line[:1000].decode(errors="replace")])
     cells = split(line.decode(), delimiter)
     return "\n".join(cells).encode() + b"\n" if len(cells) > 4 else text
@@ -135,25 +140,31 @@ def _upright(text: bytes) -> bytes:
 
 def _parse_body(text: bytes, offset: int, layout: Layout, first_line: int) -> pd.DataFrame:
     width, comments = len(layout.names), []
-    if any(text.find(mark, offset) >= 0 for mark in (b"#", b"%", b"/")):
+    if any(text.find(mark, offset) >= 0 for mark in (b"#", b"%", b"//")):
         lines = text[offset:].split(b"\n")
         pattern = re.compile(COMMENT.encode())
         comments = [i for i, line in enumerate(lines) if pattern.match(line)]
         for i in comments:
             lines[i] = b""
         text, offset = b"\n".join(lines), 0
+    if layout.delimiter is None and text[-64:].rstrip().endswith((b"\n,", b"\n;", b",,", b";;")):
+        text = text.rstrip(b",; \n") + b"\n"  # A spreadsheet's empty rows.
     body = io.BytesIO(text)
     body.seek(offset)
     try:
-        cells = pd.read_csv(
+        pieces = pd.read_csv(
             body,
             sep={None: "\x1f", SPACES: r"\s+"}.get(layout.delimiter, layout.delimiter),
             decimal=layout.decimal,
             names=range(width),
             skip_blank_lines=False,
             skipinitialspace=True,
-            low_memory=len(text) > _IN_PIECES_FROM,
+            na_values=MISSING,
+            low_memory=False,
+            chunksize=_PIECE // width,
         )
+        with pieces:
+            cells = pd.concat(pieces)
     except (ValueError, OverflowError) as error:
         line = re.search(r"in line (\d+)", str(error))
         cause = (
@@ -163,22 +174,45 @@ def _parse_body(text: bytes, offset: int, layout: Layout, first_line: int) -> pd
         )
         raise ReadError(f"{cause}. Correct it, or export the file again.") from None
     cells.index = pd.RangeIndex(first_line, first_line + len(cells))
+    empty = _empty_rows(cells, text, offset)
     if comments:
-        cells = cells.drop(index=[first_line + i for i in comments], errors="ignore")
-    cells = _without_empty_rows(cells)
+        kept = ~np.isin(np.arange(len(cells)), comments)
+        cells, empty = cells[kept], empty[kept]
+    cells = _without_summary(_without_empty_rows(cells, empty))
     _check_complete(text[offset:] if layout.delimiter == SPACES else text, cells, layout)
     return cells
 
 
-def _without_empty_rows(cells: pd.DataFrame) -> pd.DataFrame:
+def _empty_rows(cells: pd.DataFrame, text: bytes, offset: int) -> NDArray[np.bool_]:
+    """Mark the rows with nothing in them. A row that spells out NaN is not one of them."""
+    empty = cells.isna().to_numpy().all(axis=1)
+    if empty.any():
+        breaks = np.flatnonzero(np.frombuffer(text, np.uint8)[offset:] == 10) + offset
+        if breaks.size + (not text.endswith(b"\n")) == len(cells):  # No line break within a cell.
+            edges, rows = np.r_[offset - 1, breaks, len(text)], np.flatnonzero(empty)
+            for i in rows[edges[rows + 1] - edges[rows] > 1]:
+                empty[i] = is_blank(text[edges[i] + 1 : edges[i + 1]].decode())
+    return empty
+
+
+def _without_summary(cells: pd.DataFrame) -> pd.DataFrame:
+    """Drop the totals and means that someone has put under the table."""
+    if cells[0].dtype.kind in "iuf":
+        return cells
+    last = cells[0].to_numpy()[-12:].tolist()
+    for i, cell in enumerate(last):
+        if i and isinstance(cell, str) and _SUMMARY.fullmatch(cell) and last.count(cell) == 1:
+            return cells.iloc[: i - len(last)]
+    return cells
+
+
+def _without_empty_rows(cells: pd.DataFrame, empty: NDArray[np.bool_]) -> pd.DataFrame:
     """Drop empty rows; but in a single column an empty row within the series is an empty cell."""
-    absent = cells.isna().to_numpy()
-    empty = absent.all(axis=1)
     if not empty.any():
         return cells
     filled = np.flatnonzero(~empty)
     double_spaced = filled.size > 2 and np.diff(filled).min() > 1
-    if (~absent.all(axis=0)).sum() != 1 or double_spaced:
+    if cells.notna().any().sum() != 1 or double_spaced:
         return cells[~empty]
     return cells.iloc[filled[0] : filled[-1] + 1]
 

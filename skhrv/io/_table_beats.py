@@ -1,5 +1,7 @@
 """Intervals and other beat series from a table: which column, times or intervals, which unit."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,12 +14,13 @@ from skhrv.io._formats.wfdb_annotations import BEAT_SYMBOLS
 from skhrv.io._names import find_name, meaning, standard_unit, unit_of
 from skhrv.io._source import HoldsSignalError, ReadError
 from skhrv.io._table import Table
-from skhrv.io._table_signals import is_sampled
+from skhrv.io._table_signals import SECONDS, is_sampled
 
 HEART_RATE = (
     "it holds heart rate in bpm, which is averaged and is no series of intervals. "
     "Export the RR intervals from the device."
 )
+_BEAT_TYPE = re.compile(r"(?i)|.*(type|beat|symbol|annot|label|class).*")
 
 
 def table_intervals(table: Table, options: Options) -> Found:
@@ -27,17 +30,21 @@ def table_intervals(table: Table, options: Options) -> Found:
     k = _interval_column(table) if given is None else find_name(table.names, given, "column")
     name, values = table.names[k], table.numbers(k)
     stated, label = unit_of(name), name or f"column {k}"
+    if len(table.names) == 1 and stated is None and len(name.split()) > 2:
+        name = ""  # A title, such as "Holter ECG export", says nothing about the values.
     if meaning(name) == "heart_rate":
         raise ReadError(HEART_RATE)
     if stated in ("mV", "uV", "V") or meaning(name) == "ecg":
         raise HoldsSignalError
-    if meaning(name) == "pressure" or stated not in (None, "ms", "s", "samples"):
+    if meaning(name) == "pressure" or stated not in (None, "samples", *SECONDS):
         raise ReadError(f"{name!r} holds no intervals in ms or s. Read it with read_series.")
     known = values[~np.isnan(values)]
     if known.size == 0:
         raise ReadError(f"{label} is empty. Choose another with column=.")
+    abnormal = _touches_abnormal(table) & (not options.keep_abnormal)
     if rises_like_times(known) or (meaning(name) == "time" and (np.diff(known) > 0).all()):
-        return Found(_from_times(values, stated, options), f"{label} (beat times)")
+        rr, ends = _from_times(values, stated or _unit_of_times(name, known, options), options)
+        return Found(beat_series(np.where(abnormal[1:], np.nan, rr), ends), f"{label} (beat times)")
     if meaning(name) is None and options.unit is None and looks_sampled(known):
         raise HoldsSignalError
     if known.size > 20 and np.mean(np.diff(known) > 0) > 0.95:
@@ -45,10 +52,12 @@ def table_intervals(table: Table, options: Options) -> Found:
         raise ReadError(f"its beat times run backwards at line {line}. Correct or split it there.")
     _check_one_unit(table, values)
     rr = _in_ms(values, stated, options)
-    times = _times(table, rr)
-    if not options.keep_abnormal:
-        rr = np.where(_touches_abnormal(table), np.nan, rr)
-    return Found(beat_series(rr, times), label)
+    if options.fs is not None and not (stated or options.unit or (known % 1).any()):
+        raise ReadError(
+            "fs= was given, but it does not say that its intervals count samples. Give unit='ms', "
+            "or name the column 'RR (samples)'."
+        )
+    return Found(beat_series(np.where(abnormal, np.nan, rr), _times(table, rr)), label)
 
 
 def table_series(table: Table, options: Options) -> Found:
@@ -76,6 +85,8 @@ def table_series(table: Table, options: Options) -> Found:
 def _interval_column(table: Table) -> int:
     numeric = table.numeric_columns
     candidates = table.meaning("rr") or table.meaning("interval")
+    if len(candidates) > 1:  # Such as "RR time" beside "RR".
+        candidates = [k for k in candidates if not _rises(table.numbers(k))] or candidates
     if not candidates:
         others = table.meaning("heart_rate", "pressure", "ecg")
         unnamed = [k for k in numeric if k not in others]
@@ -106,33 +117,46 @@ def _in_ms(values: Floats, stated: str | None, options: Options) -> Floats:
         if options.fs is None:
             raise ReadError("it counts in samples. Give their rate with fs=.")
         return values * 1000 / options.fs
-    if unit is None:
-        unit = stated or ("s" if median < 10 else "ms")
-        if stated is None and 10 <= median < 250:
-            raise ReadError(
-                f"values near {median:g} look like heart rate in bpm, which is no series of "
-                "intervals. If they are intervals, as of a small animal, give unit='ms'."
-            )
-        if not 50 <= median * (1000 if unit == "s" else 1) <= 5000:
-            raise ReadError(
-                f"a median of {median:g} {unit} is no heartbeat. Give the right unit= or column=."
-            )
-    return np.round(values * 1000, 10) if unit == "s" else values
+    if unit is None and stated is None and 10 <= median < 250:
+        raise ReadError(
+            f"values near {median:g} look like heart rate in bpm, which is no series of "
+            "intervals. If they are intervals, as of a small animal, give unit='ms'."
+        )
+    shortest, longest = (50, 5000) if unit is None else (10, 60_000)
+    unit = unit or stated or ("s" if median < 10 else "ms")
+    scale = SECONDS[unit] * 1000
+    if not shortest <= median * scale <= longest:
+        raise ReadError(
+            f"a median of {median:g} {unit} is no heartbeat. Give the right unit= or column=."
+        )
+    return values if unit == "ms" else np.round(values * scale, 10)
 
 
-def _from_times(times: Floats, stated: str | None, options: Options) -> Recording:
+def _unit_of_times(name: str, times: Floats, options: Options) -> str | None:
+    """Tell whether beat times without a unit are sample numbers, which look just like ms."""
+    if options.unit is not None or (times % 1).any() or times.size < 2:
+        return None
+    if options.fs is not None:
+        return "samples"
+    step = np.median(np.diff(times))
+    counts = re.search(r"(?i)peak|sample|index|loc|pos", name)
+    if step >= 10 and (counts or not ("time" in name.lower() or 600 <= step <= 1500)):
+        raise ReadError("its beat times may count samples or ms. Give fs=, or unit='ms'.")
+    return None
+
+
+def _from_times(times: Floats, stated: str | None, options: Options) -> tuple[Floats, Floats]:
+    """Return the intervals in ms, and the times in seconds at which they end."""
     steps = np.diff(times)
     if np.isnan(steps).all():
         raise ReadError("it holds no two beat times in a row. Check that it is the right file.")
     if steps.size > 20 and np.nanmax(steps) - np.nanmin(steps) < 1e-6 * np.nanmax(steps) <= 1e-6:
         raise ReadError("its values are a count or a clock, not beats. Give column=.")
-    if options.fs is not None and options.unit is None and stated is None:
-        stated = "samples"
     rr = _in_ms(steps, stated, options)
     scale = np.nanmax(rr) / np.nanmax(steps) / 1000
     # Differences of times lose digits, and equal intervals must stay equal.
     digits = int(np.clip(11 - np.log10(np.nanmax(np.abs(times)) * scale + 1), 2, 6))
-    return beat_series(np.round(rr, digits), bridged(times)[1:] * scale)
+    return np.round(rr, digits), bridged(times)[1:] * scale
 
 
 def _check_one_unit(table: Table, values: Floats) -> None:
@@ -161,7 +185,7 @@ def _times(table: Table, rr: Floats) -> Floats | None:
         steps = np.diff(clock)
         if not named and np.ptp(steps) == 0:
             continue
-        for scale in (1.0, 1e-3):
+        for scale in SECONDS.values():
             if 0.4 < np.median(steps) * scale * 1000 / np.median(rr[rr > 0]) < 2.5:
                 return clock * scale
     return None
@@ -171,9 +195,9 @@ def _touches_abnormal(table: Table) -> NDArray[np.bool_]:
     """Mark the intervals on both sides of each beat that a column of beat types calls abnormal."""
     for k in range(len(table.names)):
         column = table.cells[k]
-        if column.dtype.kind == "O" and table.names[k].lower() in ("", "type", "beat", "symbol"):
-            symbols = column.astype(str).str.strip()
-            if set(symbols) <= set(BEAT_SYMBOLS) and "N" in set(symbols):
-                abnormal = (symbols != "N").to_numpy()
+        if column.dtype.kind == "O" and _BEAT_TYPE.fullmatch(table.names[k]):
+            symbols = column.fillna("").astype(str).str.strip()
+            if symbols.isin(list(BEAT_SYMBOLS)).mean() > 0.5 and (symbols == "N").any():
+                abnormal = ~symbols.isin(["N", ""]).to_numpy()
                 return abnormal | np.append(False, abnormal[:-1])
     return np.zeros(len(table.cells), dtype=bool)

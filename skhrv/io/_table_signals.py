@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from skhrv.core import Recording
 from skhrv.core._checks import listing
@@ -12,7 +13,7 @@ from skhrv.io._names import find_name, standard_unit, unit_of
 from skhrv.io._source import ReadError
 from skhrv.io._table import Table
 
-_SECONDS = {"s": 1.0, "ms": 1e-3, "ns": 1e-9}
+SECONDS = {"h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _STATED_RATE = re.compile(
     r"(?im)\b(?:sampl\w*[ _]?(?:rate|freq\w*)|fs)\b[^\w\n]*(?:hz[^\w\n]*)?(\d+(?:[.,]\d+)?)"
     r"[^\w\n]*(k?hz|hertz|$)"
@@ -20,21 +21,36 @@ _STATED_RATE = re.compile(
 
 
 def table_signal(table: Table, options: Options, option: str) -> Found:
-    if options.column is not None:
-        k = find_name(table.names, options.column, option)
+    if option == "lead":
+        k = _lead_column(table, options.column)
     else:
-        skipped = {_clock_column(table), *table.meaning("time", "index")}
-        others = [k for k in table.numeric_columns if k not in skipped]
-        candidates = table.meaning("ecg")[:1] or others
-        if not table.meaning("ecg") and table.meaning("rr", "interval", "heart_rate"):
-            raise ReadError("it holds a beat series, not an ECG. Read it with read_rr.")
-        if len(candidates) != 1:
-            shown = listing(f"{k}: {table.names[k]}" if table.names[k] else k for k in others)
-            raise ReadError(f"it is not clear which column is the ECG ({shown}). Give {option}=.")
-        k = candidates[0]
+        k = find_name(table.names, 0 if options.column is None else options.column, option)
     name, fs = table.names[k], settle_rate(_rate(table, options.fs), options.fs)
     unit = standard_unit(options.unit) or unit_of(name)
     return Found(Recording(table.numbers(k), fs=fs, unit=unit), name or f"column {k}")
+
+
+def _lead_column(table: Table, lead: str | int | None) -> int:
+    """Find a lead. Positions count leads alone, as in other formats: no clock and no counter."""
+    skipped = {_clock_column(table), *table.meaning("time", "index")}
+    leads = [k for k in table.numeric_columns if k not in skipped]
+    leads = [k for k in leads if len(leads) == 1 or not _is_counter(table.cells[k])]
+    if isinstance(lead, str):
+        leads = sorted({*leads, *(k for k, name in enumerate(table.names) if name == lead)})
+    if lead is not None:
+        return leads[find_name([table.names[k] for k in leads], lead, "lead")]
+    named = [k for k in table.meaning("ecg") if k in leads]
+    if not named and table.meaning("rr", "interval", "heart_rate"):
+        raise ReadError("it holds a beat series, not an ECG. Read it with read_rr.")
+    if not named and len(leads) != 1:
+        shown = listing(f"{i}: {table.names[k]}".removesuffix(": ") for i, k in enumerate(leads))
+        raise ReadError(f"it is not clear which column is the ECG ({shown}). Give lead=.")
+    return (named or leads)[0]
+
+
+def _is_counter(column: pd.Series) -> bool:
+    first = column.to_numpy()[:1000]
+    return first.dtype.kind == "i" and first.size > 10 and bool((np.diff(first) == 1).all())
 
 
 def is_sampled(table: Table) -> bool:
@@ -42,14 +58,18 @@ def is_sampled(table: Table) -> bool:
     k = _clock_column(table)
     if k is None or len(table.cells) < 3:
         return False
+    # Intervals that change from row to row are beats, and their clock may count days.
+    for rr in (table.cells[k].to_numpy()[:1000] for k in table.meaning("rr")):
+        if np.mean((rr[1:] != rr[:-1]) & pd.notna(rr[1:])) > 0.3:
+            return False
     clock = table.numbers(k)[:1000]
     step = abs(clock[-1] - clock[0]) / (clock.size - 1)
-    return bool(0 < step * _SECONDS.get(unit_of(table.names[k]) or "s", 1.0) < 0.045)
+    return bool(0 < step * SECONDS.get(unit_of(table.names[k]) or "s", 1.0) < 0.045)
 
 
 def _clock_column(table: Table) -> int | None:
     if named := table.meaning("time"):
-        return next((k for k in named if unit_of(table.names[k]) in _SECONDS), named[0])
+        return next((k for k in named if unit_of(table.names[k]) in SECONDS), named[0])
     if table.names[0] == "" and table.numeric_columns[:1] == [0] and len(table.names) > 1:
         return 0 if (np.diff(table.numbers(0)[:1000]) > 0).all() else None
     return None
@@ -58,7 +78,9 @@ def _clock_column(table: Table) -> int | None:
 def _rate(table: Table, given: float | None) -> float | None:
     stated = _STATED_RATE.search(table.preamble)
     if stated:
-        return float(stated[1].replace(",", ".")) * (1000 if stated[2].lower() == "khz" else 1)
+        # "1,000 Hz" and "1.024 Hz" have a thousands separator.
+        thousands = stated[2].lower() == "khz" or re.fullmatch(r"[1-9][.,]\d{3}", stated[1])
+        return round(float(stated[1].replace(",", ".")) * (1000 if thousands else 1), 9)
     k = _clock_column(table)
     if k is None or len(table.cells) < 3:
         return None
@@ -69,7 +91,7 @@ def _rate(table: Table, given: float | None) -> float | None:
     duration, n_steps = clock[known[-1]] - clock[known[0]], int(known[-1] - known[0])
     step = duration / n_steps
     # Without a unit, a step of 1 or 4 may count ms or samples.
-    scale = _SECONDS.get(unit_of(table.names[k]) or ("s" if step < 0.1 else ""))
+    scale = SECONDS.get(unit_of(table.names[k]) or ("s" if step < 0.1 else ""))
     if scale is None:
         return None
     steps = np.diff(clock)
@@ -88,4 +110,6 @@ def _rate(table: Table, given: float | None) -> float | None:
 
 
 def _is_even(steps: Floats, step: float) -> bool:
+    if (steps == 0).any():  # The times are printed more coarsely than the samples come.
+        return not (steps < 0).any() and np.nanmax(steps) < 1.5 * steps[steps > 0].min()
     return not (np.abs(steps - step) > 0.75 * step).any()

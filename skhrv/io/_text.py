@@ -49,6 +49,14 @@ def _decode(content: bytes, encoding: str | None) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise ReadError(f"its {encoding} text is damaged or cut off. Save it again.") from None
+    sample = content[: 1 << 20].decode(errors="replace")
+    stray = sample.count("\ufffd")
+    if len(re.findall("[^\x00-\x7f]", sample)) >= 4 * stray:  # UTF-8 but for a pasted letter.
+        return re.sub(
+            "[\udc80-\udcff]",
+            lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", errors="replace"),
+            content.decode(errors="surrogateescape"),
+        )
     return content.decode(_code_page(content), errors="replace")
 
 

@@ -10,6 +10,7 @@ from skhrv.core._checks import is_integer, listing
 from skhrv.io._source import MAX_DOCUMENT_BYTES, ReadError, check_unpacked, parsing
 
 _MAX_CELLS = 50_000_000
+_NOTES = re.compile(r"(?i)read ?_?me|notes?|info(rmation)?|about|legend|code ?book|meta ?data")
 
 
 def is_workbook(start: bytes) -> bool:
@@ -26,6 +27,7 @@ def sheet_text(content: bytes, sheet: str | int | None) -> bytes:
         names = book.sheet_names
         if sheet is None:
             filled = [name for name in names if book.get_sheet_by_name(name).height]
+            filled = [name for name in filled if not _NOTES.fullmatch(name.strip())] or filled
             if len(filled) > 1:
                 raise ReadError(f"it has several sheets: {listing(filled)}. Choose with sheet=.")
             sheet = (filled or names)[0]

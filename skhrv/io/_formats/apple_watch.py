@@ -9,7 +9,7 @@ from skhrv.io._source import ReadError
 from skhrv.io._table import parse_table, read_text
 
 _RATE = re.compile(r'(?im)^[^,;\n]+[,;]"?(\d+(?:[.,]\d+)?)\s*(?:hertz|hz)\b')
-_UNIT = re.compile(r'(?m)^[^,;\n]+[,;]"?[µμu\ufffd]V"?[,;]*$')
+_UNIT = re.compile(r'(?m)^[^,;\n]+[,;]"?(?:u|[^\x00-\x7f]{1,2})V"?(?:[,;].*)?$')
 
 
 def matches(text: str) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from skhrv.core._recording import Floats
 from skhrv.io._channels import Channel
-from skhrv.io._source import ReadError, check_claim, check_count, parsing
+from skhrv.io._source import ReadError, check_claim, check_count, parsing, quietly
 
 
 def matches(start: bytes) -> bool:
@@ -19,7 +19,7 @@ def matches(start: bytes) -> bool:
 def read_channels(path: Path) -> list[Channel]:
     import edfio
 
-    with parsing("EDF file"), path.open("rb") as file:
+    with parsing("EDF file"), quietly(), path.open("rb") as file:
         fixed = file.read(256)
         n_signals, is_bdf = int(fixed[252:256]), fixed[0] == 255
         file.seek(256 + 216 * n_signals)
@@ -37,4 +37,6 @@ def read_channels(path: Path) -> list[Channel]:
 def _load(edf: Any, signal: Any) -> Floats:
     with parsing("EDF file"):
         check_count(edf.num_data_records * signal.samples_per_data_record)
+        if signal.digital_min == signal.digital_max or signal.physical_min == signal.physical_max:
+            raise ReadError(f"its header gives {signal.label!r} no range. Export it again.")
         return np.asarray(signal.data, dtype=np.float64)

@@ -7,17 +7,18 @@ import numpy as np
 
 from skhrv.io._channels import Found, Options, beat_series
 from skhrv.io._source import ReadError
-from skhrv.io._table import read_table
+from skhrv.io._table import parse_table, read_text
 
+_HEADER = re.compile(r'(?m)^"?\d[\d.,eE+ ]{8,30}"?[,;|\t ][ "]*IBI\b.*')  # The start time.
 _SLACK = 0.1  # Seconds: several ticks of its 64 Hz clock, and far less than a beat.
 
 
 def matches(text: str) -> bool:
-    return bool(re.match(r'"?\d{9,}[.,]?\d*"?\s*[,;\t]\s*"?IBI', text))
+    return bool(_HEADER.search(text[:2000]))
 
 
 def read_intervals(path: Path, options: Options) -> Found:
-    table = read_table(path)
+    table = parse_table(_HEADER.sub("#", read_text(path).decode(), count=1).encode())
     if len(table.names) < 2:
         raise ReadError("it lacks the column of intervals. Export it again.")
     times, seconds = table.numbers(0), table.numbers(1)

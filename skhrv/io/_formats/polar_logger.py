@@ -1,5 +1,7 @@
 """Pulse intervals from Polar Sensor Logger. Its other files are plain tables."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -7,19 +9,22 @@ import numpy as np
 from skhrv.core._series import add_up
 from skhrv.io._channels import Found, Options, beat_series
 from skhrv.io._names import find_name
+from skhrv.io._source import ReadError
 from skhrv.io._table import read_table
+from skhrv.io._table_beats import table_intervals
 
 
 def matches(text: str) -> bool:
-    header = text.partition("\n")[0].lower()
-    return "pp-interval" in header and "blocker" in header
+    lines = text[:2000].lower().split("\n")
+    return any("blocker" in line and re.search("pp.?interval", line) for line in lines)
 
 
 def read_intervals(path: Path, options: Options) -> Found:
     table = read_table(path)
-    rr, blocked = (
-        table.numbers(find_name(table.names, name, "column")) for name in ("PP-interval", "blocker")
-    )
+    rr = table_intervals(table, replace(options, column="PP-interval")).recording.values
+    blocked = table.numbers(find_name(table.names, "blocker", "column"))
+    if rr.size != blocked.size:
+        raise ReadError("its intervals rise like beat times. Export it again.")
     # The phone stamps a packet's arrival, not the beat, so the intervals are the better clock.
     times = add_up(rr)
     if not options.keep_abnormal:

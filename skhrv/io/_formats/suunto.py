@@ -1,12 +1,14 @@
 """Suunto SML and XML logs."""
 
 import io
+import re
 from pathlib import Path
 
 import numpy as np
 
 from skhrv.io._channels import Found, Options, beat_series
 from skhrv.io._source import MAX_DOCUMENT_BYTES, ReadError, parsing, read_bytes
+from skhrv.io._text import clean_text
 
 
 def matches(text: str) -> bool:
@@ -17,7 +19,9 @@ def read_intervals(path: Path, options: Options) -> Found:
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import iterparse
 
-    content, words = io.BytesIO(read_bytes(path, MAX_DOCUMENT_BYTES)), []
+    text = clean_text(read_bytes(path, MAX_DOCUMENT_BYTES))
+    # The text is UTF-8 by now, whatever it declares.
+    content, words = io.BytesIO(re.sub(rb"\A\s*<\?xml[^>]*>", b"", text)), []
     with parsing("XML file"):
         try:
             for _, element in iterparse(content):

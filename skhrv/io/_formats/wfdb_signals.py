@@ -1,6 +1,6 @@
 """WFDB records with signals, through the wfdb package."""
 
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -8,15 +8,28 @@ import numpy as np
 
 from skhrv.core._recording import Floats
 from skhrv.io._channels import Channel
-from skhrv.io._source import MissingFileError, check_claim, check_count, check_size, parsing
+from skhrv.io._source import (
+    MissingFileError,
+    check_claim,
+    check_count,
+    check_size,
+    parsing,
+    quietly,
+)
 
 _BYTES = {"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4}
 _BYTES_PACKED = {"212": 3 / 2, "310": 4 / 3, "311": 4 / 3}
 
 
-def read_channels(path: Path) -> list[Channel]:
-    import wfdb
+@cache
+def _wfdb() -> Any:
+    with quietly():  # It uses deprecated parts of pandas on import.
+        import wfdb
+    return wfdb
 
+
+def read_channels(path: Path) -> list[Channel]:
+    wfdb = _wfdb()
     check_size(path.stat().st_size, 1 << 24)
     with parsing("WFDB header"):
         header = wfdb.rdheader(str(path.resolve().with_suffix("")), rd_segments=True)
@@ -34,15 +47,13 @@ def read_channels(path: Path) -> list[Channel]:
 
 
 def _load(path: Path, header: Any, segments: list[Any], k: int) -> Floats:
-    import wfdb
-
     with parsing("WFDB record"):
         name = segments[0].sig_name[k]
         for segment in segments:
             if segment is header or (segment.sig_len and name in segment.sig_name):
                 _check_file(path, segment, k if segment is header else segment.sig_name.index(name))
         check_count((header.sig_len or 0) * segments[0].samps_per_frame[k])
-        record = wfdb.rdrecord(
+        record = _wfdb().rdrecord(
             str(path.resolve().with_suffix("")), channels=[k], smooth_frames=False
         )
         return np.asarray(record.e_p_signal[0], dtype=np.float64)
