@@ -106,7 +106,8 @@ def _rate(table: Table, given: float | None) -> float | None:
     rate = 1 / (step * scale)
     # Times that were rounded for print leave the rate uncertain by this much.
     slack = (np.nanmax(steps) - np.nanmin(steps)) / duration + 1e-9
-    return float(round(rate) if abs(rate - round(rate)) <= slack * rate else rate)
+    plain = (round(rate, digits) for digits in (-1, 0))
+    return float(next((near for near in plain if abs(rate - near) <= slack * rate), rate))
 
 
 def _is_even(steps: Floats, step: float) -> bool:
