@@ -10,8 +10,9 @@ from skhrv.io._source import ReadError
 
 SPACES = " "  # As a delimiter: any run of spaces.
 MISSING = {"", "na", "n/a", "nan", "#n/a", "#nv", "null", "none", "-", "--", "?", "."}
-COMMENT = r'[ \t"]*(?:#(?!N/A|NV|[A-Z/0]+[!?])|%|//)'
+COMMENT = r'[ \t"]*(?:#(?!N/A|NV|[A-Z/0]+[!?])|%|//|```)'
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("+"), ord("9") + 1)}
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
@@ -76,7 +77,7 @@ def find_decimal(cells: Sequence[str]) -> str:
 
 def to_number(cell: str, decimal: str) -> float | None:
     """Return a cell's number, NaN if it is marked as missing, and None if it is text."""
-    text = " ".join(cell.split()).replace("\u2212", "-").removeprefix("'")
+    text = " ".join(cell.translate(_FULL_WIDTH).split()).replace("\u2212", "-").removeprefix("'")
     if text.lower() in MISSING:
         return math.nan
     if _GROUPED[decimal].fullmatch(text):

@@ -36,6 +36,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
     # Titles have words in them and come first, so the later lines with digits are the data.
     numeric = [lines[i] for i in filled if re.search(r"(?<![^\W\d])\d", lines[i])]
     sample = numeric[min(len(numeric) // 2, 100) :]
+    sample = sample[:: 5 if len(sample) > 150 else 1]
     if not sample:
         raise ReadError("it holds no numbers. Check that it is the right file.")
     delimiter = find_delimiter(sample)

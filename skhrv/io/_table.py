@@ -140,7 +140,9 @@ def _upright(text: bytes) -> bytes:
 
 def _parse_body(text: bytes, offset: int, layout: Layout, first_line: int) -> pd.DataFrame:
     width, comments = len(layout.names), []
-    if any(text.find(mark, offset) >= 0 for mark in (b"#", b"%", b"//")):
+    # One byte is found far faster than two.
+    marks = [b"#", b"%", b"`"] + [b"//"] * (b"/" in text)
+    if any(text.find(mark, offset) >= 0 for mark in marks):
         lines = text[offset:].split(b"\n")
         pattern = re.compile(COMMENT.encode())
         comments = [i for i, line in enumerate(lines) if pattern.match(line)]
@@ -149,6 +151,8 @@ def _parse_body(text: bytes, offset: int, layout: Layout, first_line: int) -> pd
         text, offset = b"\n".join(lines), 0
     if layout.delimiter is None and text[-64:].rstrip().endswith((b"\n,", b"\n;", b",,", b";;")):
         text = text.rstrip(b",; \n") + b"\n"  # A spreadsheet's empty rows.
+    if text.endswith(b"\n\n"):
+        text = text[: len(text.rstrip(b"\n")) + 1]
     body = io.BytesIO(text)
     body.seek(offset)
     try:
@@ -185,7 +189,9 @@ def _parse_body(text: bytes, offset: int, layout: Layout, first_line: int) -> pd
 
 def _empty_rows(cells: pd.DataFrame, text: bytes, offset: int) -> NDArray[np.bool_]:
     """Mark the rows with nothing in them. A row that spells out NaN is not one of them."""
-    empty = cells.isna().to_numpy().all(axis=1)
+    empty = cells[0].isna().to_numpy(copy=True)
+    if empty.any():
+        empty[empty] = cells[empty].isna().all(axis=1)
     if empty.any():
         breaks = np.flatnonzero(np.frombuffer(text, np.uint8)[offset:] == 10) + offset
         if breaks.size + (not text.endswith(b"\n")) == len(cells):  # No line break within a cell.

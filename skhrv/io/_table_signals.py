@@ -7,7 +7,6 @@ import pandas as pd
 
 from skhrv.core import Recording
 from skhrv.core._checks import listing
-from skhrv.core._recording import Floats
 from skhrv.io._channels import Found, Options, settle_rate
 from skhrv.io._names import find_name, standard_unit, unit_of
 from skhrv.io._source import ReadError
@@ -85,17 +84,23 @@ def _rate(table: Table, given: float | None) -> float | None:
     if k is None or len(table.cells) < 3:
         return None
     clock = table.numbers(k)
-    known = np.flatnonzero(~np.isnan(clock))
-    if known.size < 3 or not clock[known[-1]] > clock[known[0]]:
+    known = ~np.isnan(clock)
+    first, last = int(known.argmax()), clock.size - 1 - int(known[::-1].argmax())
+    if np.count_nonzero(known) < 3 or not clock[last] > clock[first]:
         return None
-    duration, n_steps = clock[known[-1]] - clock[known[0]], int(known[-1] - known[0])
+    duration, n_steps = clock[last] - clock[first], last - first
     step = duration / n_steps
     # Without a unit, a step of 1 or 4 may count ms or samples.
     scale = SECONDS.get(unit_of(table.names[k]) or ("s" if step < 0.1 else ""))
     if scale is None:
         return None
     steps = np.diff(clock)
-    if not _is_even(steps, step):
+    shortest, longest = np.fmin.reduce(steps), np.fmax.reduce(steps)
+    if shortest == 0:  # The times are printed more coarsely than the samples come.
+        even = longest < 1.5 * np.min(steps, where=steps > 0, initial=np.inf)
+    else:
+        even = not (shortest < 0.25 * step or longest > 1.75 * step)
+    if not even:
         if given is not None:
             return None
         line = table.cells.index[np.nanargmax(np.abs(steps - step)) + 1]
@@ -105,12 +110,6 @@ def _rate(table: Table, given: float | None) -> float | None:
         )
     rate = 1 / (step * scale)
     # Times that were rounded for print leave the rate uncertain by this much.
-    slack = (np.nanmax(steps) - np.nanmin(steps)) / duration + 1e-9
+    slack = (longest - shortest) / duration + 1e-9
     plain = (round(rate, digits) for digits in (-1, 0))
     return float(next((near for near in plain if abs(rate - near) <= slack * rate), rate))
-
-
-def _is_even(steps: Floats, step: float) -> bool:
-    if (steps == 0).any():  # The times are printed more coarsely than the samples come.
-        return not (steps < 0).any() and np.nanmax(steps) < 1.5 * steps[steps > 0].min()
-    return not (np.abs(steps - step) > 0.75 * step).any()

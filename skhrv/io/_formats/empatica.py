@@ -9,7 +9,9 @@ from skhrv.io._channels import Found, Options, beat_series
 from skhrv.io._source import ReadError
 from skhrv.io._table import parse_table, read_text
 
-_HEADER = re.compile(r'(?m)^"?\d[\d.,eE+ ]{8,30}"?[,;|\t ][ "]*IBI\b.*')  # The start time.
+_HEADER = re.compile(
+    r'(?m)^"?\d[\d.,eE+ \xa0\u202f]{8,30}"?[,;|\t ][ \xa0"]*IBI\b.*'
+)  # The start time.
 _SLACK = 0.1  # Seconds: several ticks of its 64 Hz clock, and far less than a beat.
 
 

@@ -76,7 +76,7 @@ def _decode(words: Integers) -> Any:
             return samples[:n], codes[:n], not words[i:].any()
         if code == _SKIP:
             if i + 1 < words.size:
-                time += np.int32((words[i] << 16) | words[i + 1])
+                time += int(np.int32((words[i] << 16) | words[i + 1]))
             i += 2
         elif code == _AUX:
             i += (data + 1) // 2
