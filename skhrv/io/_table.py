@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from skhrv.core._recording import Floats
 from skhrv.io._cells import (
     COMMENT,
-    MISSING,
     SPACES,
     find_delimiter,
     is_blank,
@@ -163,7 +162,6 @@ def _parse_body(text: bytes, offset: int, layout: Layout, first_line: int) -> pd
             names=range(width),
             skip_blank_lines=False,
             skipinitialspace=True,
-            na_values=MISSING,
             low_memory=False,
             chunksize=_PIECE // width,
         )
