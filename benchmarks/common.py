@@ -5,12 +5,14 @@ import platform
 import re
 import sys
 import time
-from importlib.metadata import PackageNotFoundError, version
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 
 DOCS = Path(__file__).parents[1] / "docs"
+PACKAGES = ["skhrv", "numpy", "scipy", "numba", "scikit-learn", "pandas", "wfdb"]
+PACKAGES += ["neurokit2", "antropy", "accrqa", "pyunicorn"]
 
 
 def data(*parts):
@@ -49,13 +51,7 @@ def machine():
     info = Path("/proc/cpuinfo")
     cpu = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     versions = [f"Python {platform.python_version()}"]
-    for name in "skhrv numpy scipy numba scikit-learn pandas wfdb neurokit2 antropy".split():
-        versions.append(f"{name} {version(name)}")
-    for name in ("accrqa", "pyunicorn"):
-        try:
-            versions.append(f"{name} {version(name)}")
-        except PackageNotFoundError:
-            continue
+    versions += [f"{name} {version(name)}" for name in PACKAGES]
     name = cpu[1] if cpu else platform.processor()
     return f"{name}, {os.cpu_count()} cores, {platform.system()}. {', '.join(versions)}."
 

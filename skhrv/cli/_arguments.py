@@ -23,7 +23,9 @@ def names(text: str | None) -> list[str]:
 
 def reading_settings(args: SimpleNamespace, default: bool = True) -> dict[str, Any]:
     """Return those of `load_cohort`'s parameters that say how to read a recording."""
-    given = {name: getattr(args, name, None) for name in ("lead", *RECORDING_OPTIONS)}
+    given: dict[str, Any] = {
+        name: getattr(args, name, None) for name in ("lead", *RECORDING_OPTIONS)
+    }
     for name in ("lead", "column"):
         given[name] = int(given[name]) if re.fullmatch("[0-9]+", given[name] or "") else given[name]
     given["signals"] = names(args.signals) or None

@@ -56,7 +56,8 @@ def evaluate_cohort(args: SimpleNamespace) -> None:
     positive = args.positive and _label(frame, args.positive)
     positive = positive_class(classes, positive) if len(classes) == 2 else positive
 
-    reading = reading_settings(args) | {"covariates": names(args.covariates)}
+    reading = reading_settings(args)
+    reading["covariates"] = names(args.covariates)
     cohort = load_cohort(frame, **reading, n_jobs=args.jobs, verbose=True)
     if reading["covariates"]:
         grid = {covariate_key(model, name): values for name, values in grid.items()}

@@ -1,4 +1,4 @@
-"""Printing. Users' text is never read as markup, and control characters never reach the terminal."""
+"""Printing. Users' text is never read as markup, nor its control characters passed on."""
 
 import re
 import sys

@@ -52,7 +52,7 @@ def chosen_columns(columns: Sequence[str] | None, available: Sequence[str]) -> S
     """Return a measure's `columns`, checked; all of them for None."""
     if columns is None:
         return available
-    for name in columns or [None]:
+    for name in columns or [""]:
         check_choice("Each of columns", name, available)
     return columns
 

@@ -85,7 +85,7 @@ def cells_of(X: Any, n_signals: int) -> Sequence[Sequence[Any]] | None:
         if all(isinstance(row, (list, tuple)) and len(row) == n_signals for row in X):
             return X
         raise ValueError(f"Each row of X must hold {n_signals} recordings; got single series.")
-    if X is None or isinstance(X, (str, dict, set)) and not hasattr(X, "shape"):
+    if X is None or (isinstance(X, (str, dict, set)) and not hasattr(X, "shape")):
         raise TypeError(f"{_EXPECTED}; got {type(X).__name__}.")
     return None
 

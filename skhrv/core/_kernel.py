@@ -5,7 +5,10 @@ from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.extending import intrinsic
+from numba import extending
+
+# An intrinsic is called without its first parameter, which a type checker cannot know.
+intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -78,3 +81,21 @@ def add_four(typing_context: Any, total: Any, at: Any, terms: Any, start: Any) -
 
     floats = numba.float64[::1]
     return numba.void(floats, numba.int64, floats, numba.int64), generate
+
+
+@intrinsic
+def and_xor_eight(typing_context: Any, rows: Any, i: Any, table: Any, a: Any, b: Any) -> Any:
+    """Do `rows[i] &= table[a] ^ table[b]` on rows of eight uint64, at once. No bounds check."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector, eight = ir.VectorType(ir.IntType(64), 8), ir.Constant(ir.IntType(64), 8)
+        own, first, second = (
+            _vector_at(context, builder, words, args[array], builder.mul(args[row], eight), vector)
+            for array, row in ((0, 1), (2, 3), (2, 4))
+        )
+        inside = builder.xor(builder.load(first, align=8), builder.load(second, align=8))
+        builder.store(builder.and_(builder.load(own, align=8), inside), own, align=8)
+        return context.get_dummy_value()
+
+    words = numba.uint64[:, ::1]
+    return numba.void(words, numba.int64, words, numba.int64, numba.int64), generate

@@ -2,8 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from functools import wraps
 from typing import NamedTuple, ParamSpec, TypeVar
@@ -52,15 +51,18 @@ class Problem(NamedTuple):
 _sink: ContextVar[list[Problem] | None] = ContextVar("problems", default=None)
 
 
-@contextmanager
-def gathering() -> Iterator[list[Problem]]:
+class gathering:  # A class, since a generator's overhead shows on short recordings.
     """Collect this thread's problems in a list, instead of warning of them."""
-    problems: list[Problem] = []
-    token = _sink.set(problems)
-    try:
-        yield problems
-    finally:
-        _sink.reset(token)
+
+    __slots__ = ("_token",)
+
+    def __enter__(self) -> list[Problem]:
+        problems: list[Problem] = []
+        self._token = _sink.set(problems)
+        return problems
+
+    def __exit__(self, *exception: object) -> None:
+        _sink.reset(self._token)
 
 
 def undefined(reason: str) -> float:

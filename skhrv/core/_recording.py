@@ -144,7 +144,7 @@ def as_recording(x: Series) -> Recording:
 
 def _frozen(values: Any, where: str) -> Floats:
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(np.float64).filled(np.nan)
+        values = np.ma.filled(values.astype(np.float64), np.nan)
     try:
         given = np.asarray(values)
         if given.dtype.kind in "cmMSU":

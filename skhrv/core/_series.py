@@ -53,7 +53,7 @@ def check_quadratic(n_values: int) -> None:
 
 
 def is_constant(values: Floats) -> bool:
-    return bool(values.min() == values.max())
+    return bool(values[0] == values[-1] and values.min() == values.max())
 
 
 def usable(values: Floats, needed: int) -> bool:

@@ -37,7 +37,7 @@ def identical_recordings(X: Any, groups: NDArray[Any]) -> list[str]:
     if not twins:
         return []
     return [
-        f"Identical recordings are filed under different subjects: {listing(dict.fromkeys(twins))}. "
+        f"Identical recordings have different subjects: {listing(dict.fromkeys(twins))}. "
         "They leak between folds; remove the copies, or give them one subject."
     ]
 

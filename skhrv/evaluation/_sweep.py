@@ -47,7 +47,8 @@ def sweep(
     DataFrame
         A row for each setting and ``feature``: the parameters; ``spread_<condition>``, the 95th
         less the 5th percentile between subjects; ``roc_auc`` and its ``positive`` condition; the
-        ``test`` from `skhrv.stats`, its ``n_<condition>`` and ``p``, and Holm's ``p_adjusted`` over the whole table; and
+        ``test`` from `skhrv.stats`, its ``n_<condition>`` and ``p``,
+        and Holm's ``p_adjusted`` over the whole table; and
         ``analysis``, which says "exploratory".
 
     Examples

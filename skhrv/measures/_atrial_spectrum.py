@@ -78,4 +78,4 @@ def welch_spectrum(signal: Floats) -> tuple[Floats, Floats] | None:
         return None
     parts = np.array_split(windows, len(windows) // 500 + 1)
     total = sum(periodogram(part, RATE, "hann", _PADDED)[1].sum(axis=0) for part in parts)
-    return np.arange(_PADDED // 2 + 1) * RATE / _PADDED, total / len(windows)
+    return np.arange(_PADDED // 2 + 1) * RATE / _PADDED, np.asarray(total) / len(windows)

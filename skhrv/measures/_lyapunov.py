@@ -24,7 +24,7 @@ def lyapunov_exponent(
     n_steps: int = 5,
     theiler: int = 10,
 ) -> float:
-    """Return how fast nearest neighbors part: the slope of their mean log distance (Rosenstein 1993).
+    """Return the slope of the mean log distance of nearest neighbors over time (Rosenstein 1993).
 
     Tied data first gets seeded noise of half a step each way. Noise alone gives a positive slope
     too, so this is no proof of chaos. Missing values are left out.

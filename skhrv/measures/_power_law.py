@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
-from scipy.signal import lombscargle
 
 from skhrv.core import Measure, Recording
 from skhrv.core._checks import check_number, check_range
@@ -15,6 +15,7 @@ from skhrv.core._series import (
     usable,
 )
 from skhrv.measures._slope import slope
+from skhrv.measures._spectra import lomb
 
 _BINS_A_DECADE, _MOST_A_BIN = 10, 16
 
@@ -62,11 +63,11 @@ def power_law_slope(rr: Series, band: tuple[float, float] = (1e-4, 1e-2)) -> flo
     y = (y - y.mean()) * np.sin(np.pi * (t - t[0]) / np.ptp(t)) ** 2
     edges = np.geomspace(*band, max(round(_BINS_A_DECADE * math.log10(band[1] / band[0])), 2) + 1)
     logs = []
-    for low, high in zip(edges[:-1], edges[1:], strict=True):
+    for low, high in pairwise(edges):
         # No more frequencies than the recording's length can tell apart.
         n = int(np.clip((high - low) * np.ptp(t), 1, _MOST_A_BIN))
-        frequencies = low + (high - low) * (np.arange(n) + 0.5) / n
-        logs.append(np.log(np.atleast_1d(lombscargle(t, y, 2 * np.pi * frequencies))).mean())
+        step = (high - low) / n
+        logs.append(np.log(lomb(t, y, low + step / 2, step, n)).mean())
     return slope(np.log(edges[:-1] + edges[1:]), np.array(logs))
 
 

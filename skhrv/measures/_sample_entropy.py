@@ -8,7 +8,7 @@ import numpy as np
 
 from skhrv.core import Measure, Recording, undefined
 from skhrv.core._checks import check_number
-from skhrv.core._kernel import kernel, popcount
+from skhrv.core._kernel import and_xor_eight, kernel, popcount
 from skhrv.core._problems import warns_once
 from skhrv.core._recording import Floats, Integers, Series
 from skhrv.measures._radius import radius_of
@@ -151,9 +151,7 @@ def _index_block(members: Any, ranks: Any, prefix: Any, below: Any) -> None:
 def _narrow(rows: Any, prefix: Any, below: Any, low: Any, high: Any, counted: bool) -> int:
     """AND each template's row with its matches on one coordinate, and count the bits left."""
     for i in range(low.size):
-        a, b = below[low[i]], below[high[i]]
-        for word in range(_WORDS):
-            rows[i, word] &= prefix[a, word] ^ prefix[b, word]
+        and_xor_eight(rows, i, prefix, below[low[i]], below[high[i]])
     total = 0
     if counted:
         words = rows.reshape(-1)[: low.size * _WORDS]

@@ -53,14 +53,14 @@ def lomb_scargle(
     times: Floats, values: Floats, window: float, overlap: float, top: float
 ) -> Spectrum:
     step, length = 1 / (4 * window), min(window, times[-1])
-    frequencies = step * np.arange(int(top / step) + 2)
+    frequencies = np.arange(0.0, top + 2 * step, step)
     densities = []
     for start in np.arange(0, times[-1] - length + 1e-9, window * (1 - overlap)):
         part = slice(*np.searchsorted(times, [start - 1e-9, start + length + 1e-9]))
         if part.stop - part.start >= 4:
             t, y = times[part] - start, values[part] - values[part].mean()
             # Scaled so that a sine's peak has half its amplitude squared under it.
-            densities.append(_lomb(t, y, step, frequencies.size) * 2 * np.ptp(t) / (t.size - 1))
+            densities.append(lomb(t, y, 0.0, step, frequencies.size) * 2 * np.ptp(t) / (t.size - 1))
     if not densities:
         return Spectrum(frequencies, np.zeros(frequencies.size), 0.0, times[-1])
     return Spectrum(frequencies, np.mean(densities, axis=0), length, times[-1])
@@ -101,12 +101,12 @@ def _burg_covariance(x: Floats, order: int, n_lags: int) -> Floats:
 
 
 @kernel
-def _lomb(t: Floats, y: Floats, step: float, n_frequencies: int) -> Floats:
-    """Return half the sum of squares that a sine of each frequency explains."""
+def lomb(t: Floats, y: Floats, first: float, step: float, n_frequencies: int) -> Floats:
+    """Return half the sum of squares that a sine explains, at evenly spaced frequencies."""
     power = np.zeros(n_frequencies)
     turn_cos, turn_sin = np.cos(2 * np.pi * step * t), np.sin(2 * np.pi * step * t)
-    cos, sin = np.ones(t.size), np.zeros(t.size)
-    for k in range(1, n_frequencies):
+    cos, sin = np.cos(2 * np.pi * (first - step) * t), np.sin(2 * np.pi * (first - step) * t)
+    for k in range(n_frequencies):
         yc = ys = cc = cs = 0.0
         for i in range(t.size):
             c, s = (

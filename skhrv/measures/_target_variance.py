@@ -27,20 +27,21 @@ def target_variance(
 
 
 @kernel
-def _squared_distances(x: Floats, m: int, delay: int, reference: int, at: int, out: Floats) -> None:
-    """Fill `out` with the squared distances from one vector to those from `at` on."""
-    odd = m % 2
-    a, own_a = x[at:], x[reference]
-    if odd:
+def _distances(x: Floats, m: int, delay: int, reference: int, at: int, out: Floats) -> None:
+    """Fill `out` with the distances from one vector to those from `at` on.
+
+    Three coordinates are taken in a pass. The last pass also takes the root, which is slow enough
+    to hide the rest of it; a coordinate that it lacks has the weight 0.
+    """
+    for k in range(0, m, 3):
+        first, second, third = k * delay, min(k + 1, m - 1) * delay, min(k + 2, m - 1) * delay
+        a, b, c = x[at + first :], x[at + second :], x[at + third :]
+        own_a, own_b, own_c = x[reference + first], x[reference + second], x[reference + third]
+        kept, has_b, has_c = np.float64(k > 0), np.float64(k + 1 < m), np.float64(k + 2 < m)
         for j in range(out.size):
-            out[j] = (a[j] - own_a) ** 2
-    else:
-        out[:] = 0.0
-    for k in range(odd, m, 2):
-        a, own_a = x[at + k * delay :], x[reference + k * delay]
-        b, own_b = a[delay:], x[reference + (k + 1) * delay]
-        for j in range(out.size):
-            out[j] += (a[j] - own_a) ** 2 + (b[j] - own_b) ** 2
+            total = kept * out[j] + (a[j] - own_a) ** 2
+            total += has_b * (b[j] - own_b) ** 2 + has_c * (c[j] - own_c) ** 2
+            out[j] = np.sqrt(total) if k + 3 >= m else total
 
 
 @kernel
@@ -48,15 +49,15 @@ def _distance_moments(x: Floats, m: int, delay: int, references: Integers) -> tu
     """Return the mean and SD of the distances from the references to all other vectors."""
     n = x.size - m * delay
     symmetric = references.size == n
-    buffer, total, squares = np.empty(CHUNK), 0.0, 0.0
+    buffer, total, squares = np.zeros(CHUNK), 0.0, 0.0
     for reference in references:
         for at in range(reference + 1 if symmetric else 0, n, CHUNK):
             chunk = buffer[: min(CHUNK, n - at)]
-            _squared_distances(x, m, delay, reference, at, chunk)
+            _distances(x, m, delay, reference, at, chunk)
             part, part_squares = 0.0, 0.0
             for j in range(chunk.size):
-                part += np.sqrt(chunk[j])
-                part_squares += chunk[j]
+                part += chunk[j]
+                part_squares += chunk[j] ** 2
             total += part * (1 + symmetric)
             squares += part_squares * (1 + symmetric)
     pairs = references.size * (n - 1)
@@ -74,16 +75,16 @@ def _set_variances(
     terms[0::4], terms[1::4], terms[2::4] = 1.0, x[m * delay :], x[m * delay :] ** 2
     # Four sets of bins are taken in turn, so that an addition need not wait for the one before.
     lanes = np.empty((n_spans + 1, 4, 4))
-    bins, slots, buffer = lanes.reshape(-1), np.empty(CHUNK, dtype=np.int32), np.empty(CHUNK)
+    bins, slots, buffer = lanes.reshape(-1), np.empty(CHUNK, dtype=np.int32), np.zeros(CHUNK)
     origin, scale = radii[0], (n_spans - 1) / (radii[-1] - radii[0])
     variances, n_sets = np.zeros(n_spans), np.zeros(n_spans)
     for reference in references:
         bins[:] = 0.0
         for at in range(0, n, CHUNK):
             chunk = buffer[: min(CHUNK, n - at)]
-            _squared_distances(x, m, delay, reference, at, chunk)
+            _distances(x, m, delay, reference, at, chunk)
             for j in range(chunk.size):
-                span = min(max(np.ceil((np.sqrt(chunk[j]) - origin) * scale), 0.0), n_spans)
+                span = min(max(np.ceil((chunk[j] - origin) * scale), 0.0), n_spans)
                 slots[j] = np.int32(span) * 16 + (j & 3) * 4
             _scatter(bins, slots[: chunk.size], terms[4 * at :])
         count = total = squares = 0.0

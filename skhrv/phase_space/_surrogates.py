@@ -14,13 +14,17 @@ from skhrv.phase_space._delay import varying
 _MAX_ITERATIONS = 1000
 _BATCH_VALUES = 1 << 16
 _END_SEARCH = 40
+_LEAST_GAIN, _PATIENCE = 1e-2, 3
+# Restoring the values undoes part of each correction to the spectrum, so it is overshot by this.
+_OVERSHOOT = 0.3
 
 
 def iaaft(x: Series, n_surrogates: int, random_state: Any = 0) -> Floats:
     """Return iterated amplitude-adjusted Fourier surrogates (Schreiber and Schmitz 1996).
 
     Each is a reordering of the data's exact values, iterated until its amplitude spectrum stops
-    getting closer to the data's. The transform joins a series' end to its start, so for a test
+    getting closer to the data's. Each correction of the amplitudes is overshot by 30%, which gets
+    closer in fewer steps than the original scheme. The transform joins a series' end to its start, so for a test
     pass the series through `match_ends` first.
 
     Parameters
@@ -97,10 +101,10 @@ def match_ends(x: Series) -> Floats:
 
 
 def _iterate(surrogates: Floats, values: Floats) -> None:
-    """Improve each row in place, until its spectral error falls by under 0.1% in a step."""
+    """Improve each row in place, until its spectral error all but stops falling."""
     n, center = values.size, values.mean()
     ranked, amplitudes = np.sort(values), np.abs(fft.rfft(values - center))
-    best = np.full(len(surrogates), np.inf)
+    best, idle = np.full(len(surrogates), np.inf), np.zeros(len(surrogates), dtype=int)
     active, current = np.arange(len(surrogates)), surrogates.copy()
     position_bits = np.uint64((1 << n.bit_length()) - 1)
     for _ in range(_MAX_ITERATIONS):
@@ -108,8 +112,9 @@ def _iterate(surrogates: Floats, values: Floats) -> None:
         errors = _impose_amplitudes(spectra, amplitudes)
         better = errors < best[active]
         surrogates[active[better]] = current[better]
-        going = errors < best[active] * (1 - 1e-3)
-        best[active] = errors
+        idle[active] = np.where(errors < best[active] * (1 - _LEAST_GAIN), 0, idle[active] + 1)
+        best[active] = np.minimum(errors, best[active])
+        going = idle[active] < _PATIENCE
         active = active[going]
         if active.size == 0:
             return
@@ -126,7 +131,8 @@ def _impose_amplitudes(spectra: Any, amplitudes: Floats) -> Floats:
         for k in range(amplitudes.size):
             size = np.sqrt(spectrum[k].real ** 2 + spectrum[k].imag ** 2)
             error += (size - amplitudes[k]) ** 2
-            scale = amplitudes[k] / size if size > 0 else 0.0
+            wanted = amplitudes[k] + _OVERSHOOT * (amplitudes[k] - size)
+            scale = max(wanted, 0.0) / size if size > 0 else 0.0
             spectrum[k] = complex(spectrum[k].real * scale, spectrum[k].imag * scale)
         errors[row] = np.sqrt(error)
     return errors

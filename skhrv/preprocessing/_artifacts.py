@@ -113,7 +113,7 @@ def artifact_codes(
 
 
 def _alternating(changes: Floats, least: float) -> NDArray[np.int64]:
-    """Find bigeminy, which raises its own threshold: six or more large steps, up and down in turn."""
+    """Find bigeminy, which raises its own threshold: six or more large steps, up and down."""
     large = np.abs(changes) > least + 1e-9
     spans = runs(large[1:] & large[:-1] & (changes[1:] * changes[:-1] < 0))
     return spans[spans[:, 1] - spans[:, 0] >= 5]

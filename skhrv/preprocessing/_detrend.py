@@ -89,13 +89,13 @@ class Detrender(Preprocessor):
         if isinstance(scale, str) or not self._surely_intervals(recording, values, scale):
             return recording.replace(values=detrended)
         # The values will no longer tell their unit or their times, so those are written down.
-        times = None if recording.fs else times_of(recording)
-        return recording.replace(values=detrended, times=times, unit="ms" if scale == 1 else "s")
+        clock = None if recording.fs else times_of(recording)
+        return recording.replace(values=detrended, times=clock, unit="ms" if scale == 1 else "s")
 
     @staticmethod
     def _surely_intervals(recording: Recording, values: Floats, scale: float) -> bool:
         # Without a unit, a median under 250 could as well be a pressure.
-        return recording.unit is not None or 250 <= np.median(values) * scale <= 3000
+        return recording.unit is not None or 250 <= float(np.median(values)) * scale <= 3000
 
     def _on_grid(self, times: Floats, values: Floats, rate: float) -> Floats:
         grid = times[0] + np.arange(int((times[-1] - times[0]) * rate + 1e-9) + 1) / rate

@@ -12,7 +12,7 @@ def spline_through_beats(times: Floats, values: Floats, at: Floats) -> Floats:
     if steps.size > 2 and steps.max() > 3.5 * steps.min():
         beat = np.median(steps)
         gaps = np.flatnonzero(steps > 3.5 * beat)
-        more = [np.linspace(*times[k : k + 2], round(steps[k] / beat) + 1)[1:-1] for k in gaps]
+        more = [np.linspace(times[k], times[k + 1], round(steps[k] / beat) + 1)[1:-1] for k in gaps]
         filled = np.sort(np.concatenate([times, *more]))
         times, values = filled, np.interp(filled, times, values)
     return spline_at(times, values, at)

@@ -49,7 +49,8 @@ def compare_groups(
         A row a feature: ``n_``, ``mean_``, ``sd_`` and ``se_`` of each group; ``effect`` and
         ``effect_size`` (Hedges' g, the rank-biserial correlation, or eta squared); ``test``,
         ``statistic``, ``p`` and ``p_adjusted``. A signed effect is the second group less the
-        first, in the order of the columns, and a plain reference such as "control" comes first. The test is "none" for a
+        first, in the order of the columns,
+        and a plain reference such as "control" comes first. The test is "none" for a
         constant feature or a group of under two.
 
     Examples

@@ -71,7 +71,8 @@ def test_evaluate_prints_the_librarys_scores(labels):
         "--classifier lda --sampler smote --threshold tune",
         "--classifier clustering --pca 0.8 --permutations 3 --cache kept",
         "--classifier forest --set classifier__n_estimators=5 --sampler under",
-        "--covariates age,sex --grid features__dfa__short_boxes=(4,12),(4,16) --grid classifier__C=0.1,1 --report r.html",
+        "--covariates age,sex --grid features__dfa__short_boxes=(4,12),(4,16)"
+        " --grid classifier__C=0.1,1 --report r.html",
     ],
 )
 def test_a_saved_model_predicts(labels, options):

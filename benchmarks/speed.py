@@ -1,0 +1,25 @@
+"""Run the speed benchmarks, and write their tables into docs/benchmarks.md.
+
+Usage: python -m benchmarks.speed [SECTION ...]
+"""
+
+import os
+
+if __name__ == "__main__":
+    # One core for everyone, which has to be said before the libraries load.
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
+    from benchmarks import jobs, kernels, peers
+    from benchmarks.common import run_sections
+
+    sections = {
+        "measures": peers.measures,
+        "scaling": kernels.scaling,
+        "vectors": kernels.vector_widths,
+        "dvv-profile": kernels.dvv_profile,
+        "two-jobs": kernels.two_jobs,
+        "reading": jobs.reading,
+        "pipelines": jobs.pipelines,
+        "start-up": jobs.start_up,
+        "large-cohorts": jobs.large_cohorts,
+    }
+    run_sections("benchmarks.md", sections)
