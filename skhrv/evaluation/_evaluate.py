@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.base import is_classifier
+from threadpoolctl import threadpool_limits
 
 from skhrv.core._checks import check_integer, check_number, is_integer
 from skhrv.core._classes import as_labels, as_subjects, classes_of, positive_class
@@ -136,9 +137,11 @@ def evaluate(
     def run(function: Any, items: Any, title: str, fits: int) -> list[Any]:
         jobs = n_jobs if fits >= _FITS_WORTH_PROCESSES or not candidates[0].head else 1
         progress = title if verbose else None
-        return list(
-            parallel_map(function, items, n_jobs=jobs, progress=progress, prefer="processes")
-        )
+        # On tables this small, BLAS threads only wait for each other.
+        with threadpool_limits(1, "blas"):
+            return list(
+                parallel_map(function, items, n_jobs=jobs, progress=progress, prefer="processes")
+            )
 
     folds = run(partial(study.run, codes), splits, "Cross-validating", fits)
     answers = [fold.answer for fold in folds]

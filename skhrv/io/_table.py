@@ -23,12 +23,12 @@ from skhrv.io._cells import (
 )
 from skhrv.io._layout import Layout, find_layout
 from skhrv.io._names import meaning
+from skhrv.io._pieces import parse_lines
 from skhrv.io._source import MAX_BYTES, MAX_DOCUMENT_BYTES, ReadError, check_count, read_bytes
 from skhrv.io._text import clean_text
 from skhrv.io._workbook import is_workbook, sheet_text
 
 _HEAD_LINES = 400
-_PIECE = 1 << 19  # Cells. Parsing in pieces saves memory and time.
 _SUMMARY = re.compile(r"(?i)\s*(totals?|sum|mean|average|median|sd)\W*")
 
 
@@ -138,7 +138,7 @@ def _upright(text: bytes) -> bytes:
 
 
 def _parse_body(text: bytes, offset: int, layout: Layout, first_line: int) -> pd.DataFrame:
-    width, comments = len(layout.names), []
+    comments: list[int] = []
     # One byte is found far faster than two.
     marks = [b"#", b"%", b"`"] + [b"//"] * (b"/" in text)
     if any(text.find(mark, offset) >= 0 for mark in marks):
@@ -152,21 +152,8 @@ def _parse_body(text: bytes, offset: int, layout: Layout, first_line: int) -> pd
         text = text.rstrip(b",; \n") + b"\n"  # A spreadsheet's empty rows.
     if text.endswith(b"\n\n"):
         text = text[: len(text.rstrip(b"\n")) + 1]
-    body = io.BytesIO(text)
-    body.seek(offset)
     try:
-        pieces = pd.read_csv(
-            body,
-            sep={None: "\x1f", SPACES: r"\s+"}.get(layout.delimiter, layout.delimiter),
-            decimal=layout.decimal,
-            names=range(width),
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            low_memory=False,
-            chunksize=_PIECE // width,
-        )
-        with pieces:
-            cells = pd.concat(pieces)
+        cells = parse_lines(text, offset, layout)
     except (ValueError, OverflowError) as error:
         line = re.search(r"in line (\d+)", str(error))
         cause = (

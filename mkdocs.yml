@@ -1,0 +1,34 @@
+site_name: skhrv
+theme:
+  name: readthedocs
+  highlightjs: false
+validation:
+  anchors: warn
+  omitted_files: warn
+nav:
+  - Getting started: index.md
+  - Pipelines and evaluation: pipelines.md
+  - Features: features.md
+  - Methods: methods.md
+  - Pitfalls: pitfalls.md
+  - Kubios and NeuroKit2: kubios.md
+  - Files: files.md
+  - Command line: cli.md
+  - Large cohorts: large-cohorts.md
+  - API: api.md
+  - Validation: validation.md
+  - Benchmarks: benchmarks.md
+  - Architecture: architecture.md
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_options:
+              warn_unknown_params: false
+              warn_missing_types: false
+            heading_level: 3
+            show_source: false
+            show_root_toc_entry: false
