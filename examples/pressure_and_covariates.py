@@ -30,7 +30,7 @@ signals = [
     (make_pipeline(ArtifactCorrector(), Detrender(), SampleEntropy()), ["sbp"]),
     (BaroreflexSensitivity(), ["pi", "sbp"]),
 ]
-figure, axes = plt.subplots(1, 2, figsize=(8, 4.2), layout="constrained")
+figure, axes = plt.subplots(1, 2, figsize=(8, 4.8), layout="constrained")
 for title, parts, ax in [("Age alone", age, axes[0]), ("With signals", signals + age, axes[1])]:
     columns = make_column_transformer(*parts)
     model = make_pipeline(columns, SimpleImputer(), StandardScaler(), LogisticRegression())

@@ -42,6 +42,9 @@ class Step(TransformerMixin, BaseEstimator):
     def _names(self) -> Sequence[str]:
         return self._columns
 
+    def _title(self) -> str:
+        return type(self).__name__
+
     def _settings(self) -> dict[str, Any]:
         """Return the parameters that the plain function takes."""
         own = (*EXECUTION_PARAMETERS, "columns")
@@ -80,7 +83,7 @@ class Step(TransformerMixin, BaseEstimator):
         keys: list[Any] = [row_key(settings, row) if settings else i for i, row in enumerate(rows)]
         found = {key: store.get(key) if store and settings else None for key in keys}
         missed = {key: task for key, task in zip(keys, tasks, strict=True) if found[key] is None}
-        title = type(self).__name__
+        title = self._title()
         computed = parallel_map(
             self._result,
             list(missed.values()),
@@ -108,7 +111,7 @@ class Step(TransformerMixin, BaseEstimator):
         try:
             return function(*task[0])
         except RecordingError as error:
-            raise RecordingError(f"{type(self).__name__}: {task[1]}: {error}") from None
+            raise RecordingError(f"{self._title()}: {task[1]}: {error}") from None
 
     def _result(self, task: tuple[Row, str]) -> Result:
         with gathering() as problems:

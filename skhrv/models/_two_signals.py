@@ -43,6 +43,9 @@ class _EachSignal(Preprocessor):
     def _transform_one(self, X: Any, k: int) -> NDArray[np.object_]:
         return as_column(self._recordings(X))
 
+    def _title(self) -> str:
+        return type(self).__bases__[-1].__name__
+
     def _names(self) -> tuple[str, ...]:
         return _SIGNALS[: getattr(self, "n_signals_", 1)]
 

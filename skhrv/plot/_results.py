@@ -1,5 +1,6 @@
 """Figures of an evaluation, of groups and of a sweep."""
 
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -124,8 +125,9 @@ def confusion_matrix(result: Evaluation, *, ax: Axes | None = None) -> Axes:
         ink = "white" if shares[row, column] > 0.6 else "black"
         note = f"{count:.1f}\n{shares[row, column]:.0%}"
         ax.text(column, row, note, ha="center", va="center", color=ink)
-    ax.set_xticks(range(len(classes)), map(text, classes))
-    ax.set_yticks(range(len(classes)), map(text, classes))
+    names = [text(fill(str(label), 10)) for label in classes]
+    ax.set_xticks(range(len(classes)), names)
+    ax.set_yticks(range(len(classes)), names)
     return ax
 
 

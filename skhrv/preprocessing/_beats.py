@@ -85,6 +85,7 @@ def find_beats(values: Floats, fs: float) -> Beats:
         sure |= uniform_filter1d(np.log(np.minimum(prominence, _CLEAR)), _MANY) > np.log(_FAINT)
     positions = _refine(bandpass(ecg, fs, 3, 35), peaks, sure, round(_REACH * fs))
     keep = np.diff(positions, prepend=-fs) > 0.75 * _REFRACTORY * fs
+    keep &= (positions > 1) & (positions < values.size - 2)  # Else its peak lies outside.
     keep &= ~np.isnan(values[positions.round().astype(int)])
     above_noise = np.median(prominence) > _NOISE + 3 * _NOISE_SD / np.sqrt(peaks.size)
     return Beats(positions[keep], sure[keep], bool(above_noise and sure.mean() < 0.5))

@@ -44,7 +44,7 @@ def render(caption: str, draw: Callable[..., Any]) -> Image:
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         warnings.filterwarnings("ignore", "constrained_layout not applied")
         draw(ax=figure.add_subplot())
-        figure.savefig(png, format="png", dpi=130)
+        figure.savefig(png, format="png", dpi=130, bbox_inches="tight")
     return Image(
         caption, "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(), wide
     )

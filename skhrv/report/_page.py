@@ -3,6 +3,7 @@
 import platform
 from collections.abc import Mapping
 from importlib import metadata, resources
+from math import nan
 from typing import Any
 
 import pandas as pd
@@ -99,8 +100,11 @@ def _group_tests(result: Evaluation) -> pd.DataFrame | None:
         return None
     labels, subjects = result.predictions["label"], result.predictions["subject"]
     most = labels.groupby(subjects).nunique().max()
-    if 1 < most < len(result.classes):  # Neither independent nor paired.
-        return None
+    if 1 < most < len(result.classes):  # Neither independent nor paired, so only described.
+        pairs = labels.groupby([subjects, labels]).ngroup()
+        return compare_groups(result.features, labels, pairs).assign(
+            effect="", effect_size=nan, test="none", p=nan, p_adjusted=nan
+        )
     return (compare_groups if most == 1 else compare_paired)(result.features, labels, subjects)
 
 
