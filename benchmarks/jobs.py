@@ -122,7 +122,8 @@ def pipelines():
     )[0]
     return (
         table(["Pipeline", "Recording", "Time for each", "Largest step"], rows)
-        + f"\n\nA nested search over 6 settings on 500 simulated recordings, 806 fits, takes {duration(search)}."
+        + f"\n\nA nested search over 6 settings on 500 simulated recordings, 806 fits, takes "
+        f"{duration(search)}."
     )
 
 

@@ -96,8 +96,9 @@ def dvv_profile():
     spent = {key[2]: row[3] for key, row in pstats.Stats(profile).stats.items()}
     total = spent["delay_vector_variance"]
     return (
-        f"The default DVV analysis of 5,000 beats (10 dimensions, 99 surrogates) takes {duration(total)}: "
-        f"{spent['target_variance'] / total:.0%} in its 110 curves and {spent['iaaft'] / total:.0%} in iAAFT."
+        f"The default DVV analysis of 5,000 beats (10 dimensions, 99 surrogates) takes "
+        f"{duration(total)}: {spent['target_variance'] / total:.0%} in its 110 curves and "
+        f"{spent['iaaft'] / total:.0%} in iAAFT."
     )
 
 
@@ -106,4 +107,5 @@ def two_jobs():
     one, two = (
         timed(lambda n=n: m.SampleEntropy(n_jobs=n, cache=False).transform(X), 4)[0] for n in (1, 2)
     )
-    return f"Sample entropy of 40 recordings of 100,000 beats: two jobs are {one / two:.2f}x as fast as one."
+    gain = f"two jobs are {one / two:.2f}x as fast as one"
+    return f"Sample entropy of 40 recordings of 100,000 beats: {gain}."

@@ -58,7 +58,8 @@ def evaluate_cohort(args: SimpleNamespace) -> None:
 
     reading = reading_settings(args)
     reading["covariates"] = names(args.covariates)
-    cohort = load_cohort(frame, **reading, n_jobs=args.jobs, verbose=True)
+    roles: dict[str, Any] = {f"{role}_column": role for role in ("record", "subject", "label")}
+    cohort = load_cohort(frame, **roles, **reading, n_jobs=args.jobs, verbose=True)
     if reading["covariates"]:
         grid = {covariate_key(model, name): values for name, values in grid.items()}
         model = with_covariates(model, cohort.data, reading["covariates"])

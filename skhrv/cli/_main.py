@@ -33,10 +33,15 @@ def _run(module: str, function: str, arguments: dict[str, Any]) -> None:
         work = getattr(import_module(f"skhrv.cli.{module}"), function)
         with gathered_warnings():
             failed = work(SimpleNamespace(**arguments))
-    except (ValueError, OSError, MemoryError) as error:
+    except Exception as error:
         if os.environ.get("SKHRV_DEBUG") or isinstance(error, BrokenPipeError):
             raise
-        say_error(str(error) or "There is not enough memory. Use fewer --jobs.")
+        if isinstance(error, (ValueError, OSError)):
+            say_error(str(error))
+        elif isinstance(error, MemoryError):
+            say_error("There is not enough memory. Use fewer --jobs, or shorter recordings.")
+        else:
+            say_error(f"Unexpected {type(error).__name__}: {error}\nSKHRV_DEBUG=1 shows where.")
         sys.exit(1)
     if failed:
         sys.exit(1)

@@ -17,7 +17,8 @@ from skhrv.cli._arguments import (
 from skhrv.cli._terminal import in_options, say, say_error, say_table
 from skhrv.core._checks import listing
 from skhrv.core._compose import stateless_head
-from skhrv.io._labels import is_labels_file, read_labels
+from skhrv.io._labels import read_labels
+from skhrv.io._listing import is_labels_file
 from skhrv.io._locate import records_in
 from skhrv.io._write import write_table
 from skhrv.models._batch import feature_table, prediction_table

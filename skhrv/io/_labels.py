@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from skhrv.core._checks import listing
 from skhrv.core._files import StrPath
 from skhrv.io._cells import find_decimal, to_number
 from skhrv.io._locate import record_name, records_in
-from skhrv.io._names import find_name, meaning
+from skhrv.io._names import find_name
 from skhrv.io._source import MissingFileError, ReadError, reading
 from skhrv.io._table import read_cells
 
@@ -67,45 +68,12 @@ def read_labels(
     return frame, [home / record.replace("\\", "/") for record in frame["record"]]
 
 
-def is_labels_file(path: Path) -> bool:
-    """Tell a table with a row for each recording from a recording, by its first rows."""
-    if not path.is_file() or path.stat().st_size > 1 << 22:
-        return False
-    try:
-        rows = list(read_cells(path).values())
-    except ReadError as error:
-        return "several sheets" in str(error) and _names_records(path)
-    return _is_listing(rows)
-
-
-def _names_records(workbook: Path) -> bool:
-    try:
-        return _is_listing(list(read_cells(workbook, 0).values()))
-    except ReadError:
-        return False
-
-
-def _is_listing(rows: list[list[str]]) -> bool:
-    for top, row in enumerate(rows[:20]):
-        if naming := _role(row, "record") or (_role(row, "label") and _role(row, "subject")):
-            k = row.index(naming[0])
-            names = [below[k] for below in rows[top + 1 :] if len(below) > k]
-            # A title such as "File, s01" stands above numbers, and those name no recordings.
-            return bool(names) and len(set(names)) > len(names) / 2 and not _is_title(rows, top)
-    return False
-
-
-def _is_title(rows: list[list[str]], top: int) -> bool:
-    later = (meaning(cell) for row in rows[top + 1 : top + 20] for cell in row)
-    return rows[top][0].startswith("#") or "rr" in later or len(rows[-1]) < len(rows[top]) == 2
-
-
 def _records(table: pd.DataFrame, given: dict[str, str | None]) -> pd.DataFrame:
     names = list(table.columns)
     asked = [
         names[find_name(names, name, "record_column")] for name in [given.get("record")] if name
     ]
-    column = (asked or _role(names, "record") or _role(names, "subject") or names)[0]
+    column = (asked or with_role(names, "record") or with_role(names, "subject") or names)[0]
     if len(table) == 0 or table.columns.duplicated().any():
         raise ReadError("it lists no recordings, or has two columns of one name.")
     frame = table.drop(columns=column).rename(columns={"record": "record_other"})
@@ -126,6 +94,13 @@ def _from_subfolders(folder: Path) -> pd.DataFrame:
             "label": [path.parent.name for path in paths],
         }
     )
+    shared = frame["subject"][frame["subject"].duplicated()].unique()
+    if len(shared):
+        warnings.warn(
+            f"Files of one name are taken for one subject: {listing(shared)}. If they are "
+            "different people, rename them or use a labels table.",
+            stacklevel=4,
+        )
     return _standardize(frame, {}, "row")
 
 
@@ -144,11 +119,11 @@ def _from_file(path: Path, sheet: str | int | None, given: dict[str, str | None]
 
     def names_roles(row: list[str]) -> int:
         asked = sum(cell.strip().casefold() in wanted for cell in row)
-        return asked + sum(bool(_role(row, role)) for role in _ROLES)
+        return asked + sum(bool(with_role(row, role)) for role in _ROLES)
 
     top = max(wide[:20], key=lambda line: names_roles(rows[line]))
     names = [cell.strip().lstrip("#").strip() for cell in rows[top]]
-    if filled[top] == 2 and not _role(names, "record") and not _role(names, "subject"):
+    if filled[top] == 2 and not with_role(names, "record") and not with_role(names, "subject"):
         first = next(name for name in names if name)
         if any(record_name(file) == record_name(Path(first)) for file in path.parent.iterdir()):
             names, top = ["record", "label"], top - 1  # No header: the first row is a recording.
@@ -161,7 +136,7 @@ def _from_file(path: Path, sheet: str | int | None, given: dict[str, str | None]
     return frame.loc[:, [bool(name) for name in names]]
 
 
-def _role(names: Iterable[str], role: str) -> list[str]:
+def with_role(names: Iterable[str], role: str) -> list[str]:
     words = {name: " ".join(re.findall(r"[^\W_]+", name.casefold())) for name in names}
     found = ([n for n in words if re.fullmatch(pattern, words[n])] for pattern in _ROLES[role])
     return next(filter(None, found), [])
@@ -174,7 +149,7 @@ def _choose_columns(names: list[str], given: dict[str, str | None]) -> dict[str,
         if name is not None
     }
     for role in [role for role in _ROLES if role not in chosen]:
-        found = _role([name for name in names if name not in chosen.values()], role)
+        found = with_role([name for name in names if name not in chosen.values()], role)
         if len(found) > 1:
             raise ReadError(f"{listing(found)} could each be the {role}. Give {role}_column=.")
         if found:

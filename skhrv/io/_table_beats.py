@@ -51,6 +51,7 @@ def table_intervals(table: Table, options: Options) -> Found:
         line = table.cells.index[~np.isnan(values)][np.argmin(np.diff(known) > 0) + 1]
         raise ReadError(f"its beat times run backwards at line {line}. Correct or split it there.")
     _check_one_unit(table, values)
+    _check_start(table, values)
     rr = _in_ms(values, stated, options)
     if options.fs is not None and not (stated or options.unit or (known % 1).any()):
         raise ReadError(
@@ -171,17 +172,31 @@ def _check_one_unit(table: Table, values: Floats) -> None:
         )
 
 
+def _check_start(table: Table, values: Floats) -> None:
+    """Refuse a list whose first line may or may not be its first interval."""
+    if len(table.names) > 1 or values.size < 5 or np.isnan(values[1:4]).any():
+        return
+    typical, line = np.median(values[1:4]), table.cells.index[0]
+    if values[0] == values.size - 1 and not 0.7 < values[0] / (typical or 1) < 1.3:
+        raise ReadError(
+            f"line {line} seems to count the lines below it. Delete it, or add a header."
+        )
+    if re.fullmatch(r"(?i)(about|approx\w*|circa|ca|[~<>≈])\W*[\d.,]+", table.names[0]):
+        raise ReadError(f"line {line - 1} has {table.names[0]!r} for a number. Correct it.")
+
+
 def _times(table: Table, rr: Floats) -> Floats | None:
     """Return the table's own clock in seconds, if it has one that keeps pace with the beats."""
     numeric = table.numeric_columns
     named = table.meaning("time")
+    for k, name in enumerate(table.names):
+        if meaning(name) == "time" and re.fullmatch(r"[\d.,]+ ?m?s", str(table.cells[k].iloc[-1])):
+            table.numbers(k)  # A unit typed into the cells: this says where.
     for k in named or [k for k in numeric if not table.names[k]]:
-        try:
-            clock = table.numbers(k)
-        except ReadError:
+        clock = table.numbers(k)
+        if np.isnan(clock).mean() > 0.5 or not _rises(clock):
             continue
-        if np.isnan(clock).any() or not _rises(clock):
-            continue
+        clock = bridged(clock)
         steps = np.diff(clock)
         if not named and np.ptp(steps) == 0:
             continue

@@ -128,13 +128,13 @@ def _first_matches(coordinates: Floats, step: float, n_steps: int) -> Any:
         for base in range(0, width, 64):
             bits = pack_bits(near, base)
             while bits:
-                j = np.uint64(base + trailing_zeros(bits))
+                b = np.uint64(base + trailing_zeros(bits))
                 bits &= bits - np.uint64(1)
-                at_m, at_next = shorter[j], longer[j]
+                at_m, at_next = shorter[b], longer[b]
                 mine[0, at_m] += 1
                 mine[1, at_next] += 1
-                theirs[j, 0, at_m] += 1
-                theirs[j, 1, at_next] += 1
+                theirs[b, 0, at_m] += 1
+                theirs[b, 1, at_next] += 1
     return counts
 
 

@@ -24,8 +24,8 @@ def iaaft(x: Series, n_surrogates: int, random_state: Any = 0) -> Floats:
 
     Each is a reordering of the data's exact values, iterated until its amplitude spectrum stops
     getting closer to the data's. Each correction of the amplitudes is overshot by 30%, which gets
-    closer in fewer steps than the original scheme. The transform joins a series' end to its start, so for a test
-    pass the series through `match_ends` first.
+    closer in fewer steps than the original scheme. The transform joins a series' end to its
+    start, so for a test pass the series through `match_ends` first.
 
     Parameters
     ----------

@@ -55,7 +55,9 @@ class ArtifactCorrector(Preprocessor):
         if values.size < len(recording):
             return recording[:0]
         if codes.size and not (codes == NORMAL).any():
-            remedy = "no value is normal; for an infant or an animal, set interval_limits"
+            remedy = (
+                "no value is normal; set interval_limits for an animal, unit='mmHg' for pressure"
+            )
             undefined(remedy if faulty.any() else "every value is missing")
             return recording[:0]
         if not faulty.any():

@@ -100,6 +100,9 @@ def test_a_subfolder_for_each_class():
     cohort = load_cohort("classes")
     assert cohort.target.tolist() == ["ill", "ill", "well"]
     assert cohort.groups.tolist() == ["a", "b", "c"]
+    write(table("", RR), "classes/well/a.txt")
+    with pytest.warns(UserWarning, match="taken for one subject: a"):
+        assert load_cohort("classes").groups.tolist() == ["a", "b", "a", "c"]
 
 
 def test_signals_and_covariates():
