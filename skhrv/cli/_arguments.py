@@ -14,7 +14,8 @@ from skhrv.io._locate import files_of
 from skhrv.io._source import ReadError
 
 TABLE_TYPES = (".csv", ".xlsx")
-_NEEDS_ECG = ("recurrence", "fibrillation")
+NEEDS_ECG = ("recurrence", "fibrillation")
+ECG_ONLY = "The {} pipeline needs ECG. For intervals use entropy, nonlinearity or holter."
 
 
 def names(text: str | None) -> list[str]:
@@ -29,8 +30,11 @@ def reading_settings(args: SimpleNamespace, default: bool = True) -> dict[str, A
     for name in ("lead", "column"):
         given[name] = int(given[name]) if re.fullmatch("[0-9]+", given[name] or "") else given[name]
     given["signals"] = names(args.signals) or None
+    needs_ecg = getattr(args, "pipeline", None) in NEEDS_ECG
+    if needs_ecg and args.signals == "rr":
+        raise ValueError(ECG_ONLY.format(args.pipeline))
     if default and not args.signals:
-        given["signals"] = ["ecg" if getattr(args, "pipeline", None) in _NEEDS_ECG else "auto"]
+        given["signals"] = ["ecg" if needs_ecg else "auto"]
     return {
         name: value for name, value in given.items() if value is not None and value is not False
     }

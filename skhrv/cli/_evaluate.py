@@ -9,6 +9,8 @@ import pandas as pd
 
 from skhrv import models
 from skhrv.cli._arguments import (
+    ECG_ONLY,
+    NEEDS_ECG,
     TABLE_TYPES,
     check_outputs,
     names,
@@ -25,8 +27,8 @@ from skhrv.core._compose import configure
 from skhrv.datasets import simulate_cohort
 from skhrv.evaluation import Evaluation, evaluate
 from skhrv.evaluation._candidates import configured
-from skhrv.evaluation._words import design, score_rows, verdict
-from skhrv.io import load_cohort
+from skhrv.evaluation._words import choices, design, score_rows, verdict
+from skhrv.io import ReadError, load_cohort
 from skhrv.io._labels import read_labels
 from skhrv.io._write import write_table
 from skhrv.models._covariates import covariate_key, with_covariates
@@ -58,11 +60,12 @@ def evaluate_cohort(args: SimpleNamespace) -> None:
 
     reading = reading_settings(args)
     reading["covariates"] = names(args.covariates)
-    roles: dict[str, Any] = {f"{role}_column": role for role in ("record", "subject", "label")}
-    cohort = load_cohort(frame, **roles, **reading, n_jobs=args.jobs, verbose=True)
+    cohort = _load(frame, reading, args)
+    title = f"{args.pipeline.title()} pipeline on {args.labels}"
     if reading["covariates"]:
         grid = {covariate_key(model, name): values for name, values in grid.items()}
         model = with_covariates(model, cohort.data, reading["covariates"])
+        title += f", with {listing(reading['covariates'])}"
     with on_cluster(args.dask):
         result = evaluate(
             configure(model, cache=args.cache or True),
@@ -79,7 +82,9 @@ def evaluate_cohort(args: SimpleNamespace) -> None:
             n_jobs=args.jobs,
             verbose=True,
         )
-    _present(result, cohort.data, f"{args.pipeline.title()} pipeline on {args.labels}", args)
+    _present(result, cohort.data, title, args)
+    if not args.subject_column and (frame["subject"] == frame["record"]).all():
+        say("Each recording counted as a subject. If some share one, give --subject-column.")
     if args.predictions:
         write_table(result.predictions, args.predictions)
         say(f"Predictions: {args.predictions}")
@@ -88,9 +93,21 @@ def evaluate_cohort(args: SimpleNamespace) -> None:
         say(f"Model: {args.save}")
 
 
+def _load(frame: pd.DataFrame, reading: dict[str, Any], args: SimpleNamespace) -> Any:
+    roles: dict[str, Any] = {f"{role}_column": role for role in ("record", "subject", "label")}
+    try:
+        return load_cohort(frame, **roles, **reading, n_jobs=args.jobs, verbose=True)
+    except ReadError as error:
+        if args.pipeline in NEEDS_ECG:
+            raise ReadError(f"{error}\n{ECG_ONLY.format(args.pipeline)}") from None
+        raise
+
+
 def _present(result: Evaluation, X: Any, title: str, args: SimpleNamespace) -> None:
     say(f"\n{title}\n{design(result)}")
     say_table(["Score", "Estimate", "95% interval"], score_rows(result))
+    for name, values in choices(result).items():
+        say(f"In the folds, {name} was {values}.")
     say(verdict(result))
     if args.report:
         from skhrv.report import write_report

@@ -13,6 +13,7 @@ from skhrv.core import Recording
 from skhrv.core._files import write_atomically
 from skhrv.core._series import is_pressure, present, times_of
 from skhrv.io._channels import Options
+from skhrv.io._listing import is_labels_file
 from skhrv.io._read import read_signal
 from skhrv.preprocessing import RRExtractor, find_artifacts
 from skhrv.preprocessing._beats import LOWEST_RATE
@@ -20,6 +21,8 @@ from skhrv.preprocessing._beats import LOWEST_RATE
 
 def inspect(args: SimpleNamespace) -> None:
     check_outputs({args.plot: (".png", ".pdf", ".svg")}, [args.file])
+    if is_labels_file(args.file):
+        raise ValueError(f"{args.file} is a table of recordings. Inspect one of those.")
     settings = reading_settings(args)
     (signal, *others), lead = settings.pop("signals"), settings.pop("lead", None)
     if others:

@@ -45,4 +45,3 @@ Settings = Annotated[
 ]
 
 RECORDING_OPTIONS = ("column", "unit", "sheet", "fs", "annotator", "keep_abnormal")
-TABLE_OPTIONS = ("folder", "labels_sheet", "record_column", "label_column", "subject_column")

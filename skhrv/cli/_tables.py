@@ -58,7 +58,11 @@ def predict(args: SimpleNamespace) -> bool:
         )
     found = prediction_table(model, paths, frame, reading, args.jobs)
     table = frame[["record"]].join(_in_options(found))
+    doubtful = table["note"] != ""
+    table.loc[doubtful, "note"] = "the prediction is unreliable. " + table["note"][doubtful]
     shown = table.drop(columns=["error", "note"])
+    if doubtful.any():
+        shown["note"] = doubtful.map({True: "unreliable", False: ""})
     cells = shown.map(lambda cell: f"{cell:.2f}" if isinstance(cell, float) else cell)
     say_table(
         [

@@ -19,6 +19,7 @@ _PHRASES = {
     "with read_ecg or signals='ecg'": "with --signals ecg",
     "with read_rr": "with --signals rr, or choose another pipeline",
     "with read_series": "with --signals and its name",
+    "use PCA or": "use --pca or",
     "--unit'ms'": "--unit ms",
 }
 

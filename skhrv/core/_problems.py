@@ -129,8 +129,10 @@ def warns_once(function: Callable[P, T]) -> Callable[P, T]:
 
 def _summary(problems: Sequence[Problem]) -> str:
     names: dict[tuple[str, str], list[str]] = {}
+    many = len({problem.reason for problem in problems}) > 8
     for problem in problems:
-        names.setdefault((problem.step, problem.reason), []).append(problem.recording)
+        reason = problem.reason.partition(", got ")[0] if many else problem.reason
+        names.setdefault((problem.step, reason), []).append(problem.recording)
     lines = [
         ": ".join(filter(None, [step, listing(recordings, 30), reason]))
         for (step, reason), recordings in names.items()

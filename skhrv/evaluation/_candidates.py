@@ -71,6 +71,8 @@ _PLUMBING = {
 def _nearest(name: str, valid: list[str]) -> str:
     """List the valid names under the longest part of a wrong one that exists."""
     parts = name.split("__")
+    if alike := [key for key in valid if key.endswith(f"__{parts[-1]}")]:
+        return f"Valid ones of that name: {listing(alike, 200)}."
     for depth in range(len(parts) - 1, 0, -1):
         prefix = "__".join(parts[:depth]) + "__"
         if near := [key for key in valid if key.startswith(prefix)]:

@@ -154,9 +154,9 @@ def evaluate(
 
     weights = subject_weights(codes, subjects)
     by_class = [class_scores(answers, codes, subjects, k) for k in range(len(classes))]
-    rows = pd.DataFrame({"recording": names, "subject": groups, "label": y})
+    rows = pd.DataFrame({"record": names, "subject": groups, "label": y})
     long = _fold_predictions(folds, rows, weights, classes)
-    predictions = by_recording(long, rows)
+    predictions = by_recording(long, rows, classes if threshold is None else None)
     featureless = [name for name, empty in zip(names, final.featureless, strict=True) if empty]
     notes = [
         *safeguards.identical_recordings(X, groups),
@@ -178,7 +178,10 @@ def evaluate(
         permutation_scores=null,
         model=final.model,
         features=final.features,
-        problems=pd.DataFrame(problems, columns=Problem._fields)[["recording", "step", "reason"]],
+        problems=pd.DataFrame(
+            [(p.recording, p.step, p.reason) for p in problems],
+            columns=["record", "step", "reason"],
+        ),
         featureless=featureless,
         warnings=_warn(problems, safeguards.no_features(featureless), notes, folds),
         settings={

@@ -24,9 +24,10 @@ class Evaluation:
     class_scores : DataFrame
         The same for each class against the rest, indexed by class and score.
     predictions : DataFrame
-        A row for each recording: its ``recording``, ``subject`` and ``label``, the commonest
-        out-of-fold prediction as ``predicted``, and each class's mean out-of-fold probability as
-        ``probability_<class>`` (``score_<class>`` from a classifier without probabilities).
+        A row for each recording: its ``record``, ``subject`` and ``label``; each class's mean
+        out-of-fold probability as ``probability_<class>`` (``score_<class>`` from a classifier
+        without probabilities); and ``predicted``, the class of the highest, or with a threshold
+        the commonest prediction.
     fold_predictions : DataFrame
         The same before averaging, with the ``fold``, the ``row`` of X and its ``weight``.
     folds : DataFrame
@@ -47,7 +48,7 @@ class Evaluation:
     features : DataFrame or None
         What that model's stateless steps make of each recording, if it is numbers.
     problems : DataFrame
-        The ``recording``, ``step`` and ``reason`` of each warning about a recording.
+        The ``record``, ``step`` and ``reason`` of each warning about a recording.
     featureless : list of str
         The recordings for which no feature is defined.
     warnings : list of str
@@ -99,12 +100,17 @@ def score_columns(table: pd.DataFrame) -> list[str]:
     return [name for name in table.columns if name.startswith(("probability_", "score_"))]
 
 
-def by_recording(folds: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
-    """Average the repeats. Of tied votes, the first in the folds' order wins."""
-    grouped = folds.groupby("row")
-    votes = folds.groupby(["row", "predicted"], sort=False).size()
-    winners = votes.groupby(level="row").idxmax().str[1].rename("predicted")
-    return rows.join(winners).join(grouped[score_columns(folds)].mean())
+def by_recording(
+    folds: pd.DataFrame, rows: pd.DataFrame, classes: list[Any] | None
+) -> pd.DataFrame:
+    """Average the repeats. The highest mean score of `classes` is predicted; without, a vote."""
+    means = folds.groupby("row")[score_columns(folds)].mean()
+    if classes is None:
+        votes = folds.groupby(["row", "predicted"], sort=False).size()
+        winners = votes.groupby(level="row").idxmax().str[1]
+    else:
+        winners = pd.Series(np.array(classes)[means.to_numpy().argmax(axis=1)], means.index)
+    return rows.join(winners.rename("predicted")).join(means)
 
 
 def calibration_table(

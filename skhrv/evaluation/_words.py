@@ -56,3 +56,15 @@ def verdict(result: Evaluation) -> str:
         n = result.permutation_scores.size
         words += f" Against {n} shuffles of the labels, p = {result.p_value:.3g}."
     return words
+
+
+def choices(result: Evaluation) -> dict[str, str]:
+    """Say how many folds chose each value of each parameter that was tuned."""
+    chosen = {}
+    for name, column in result.folds.drop(columns="roc_auc").items():
+        counts = (f"{value} in {n}" for value, n in column.map(str).value_counts().items())
+        ranged = name == "threshold"
+        chosen[str(name)] = (
+            f"{column.min():.2f} to {column.max():.2f}" if ranged else ", ".join(counts)
+        )
+    return chosen

@@ -99,7 +99,10 @@ def load_cohort(
     results = list(parallel_map(reader, paths, n_jobs=n_jobs, progress=progress))
     if faults := [result for result in results if isinstance(result, ReadError)]:
         lines = "\n".join(map(str, faults))
-        raise ReadError(f"{len(faults)} of {len(paths)} recordings cannot be read:\n{lines}")
+        raise ReadError(
+            f"{len(faults)} of {len(paths)} recordings cannot be read. Mend them, or delete "
+            f"their rows from the labels:\n{lines}"
+        )
     rows = [result for result in results if isinstance(result, list)]
     files = pd.Series([str(row[0].file.resolve()) for row in rows])
     if files.duplicated().any():

@@ -85,7 +85,10 @@ def _from_subfolders(folder: Path) -> pd.DataFrame:
     classes = [sub for sub in sorted(folder.iterdir()) if sub.is_dir() and sub.name[0] not in "._"]
     paths = [path for sub in classes for path in records_in(sub)]
     if not paths:
-        raise ReadError("it has no subfolder of recordings for each class. Name a labels file.")
+        hint = "".join(f", such as {file}" for file in sorted(folder.glob("labels.*"))[:1])
+        raise ReadError(
+            f"it has no subfolder of recordings for each class. Name a labels file{hint}."
+        )
     frame = pd.DataFrame(
         {
             "record": [f"{path.parent.name}/{path.name}" for path in paths],
@@ -224,5 +227,5 @@ def _numbers_if_possible(column: pd.Series, decimal: str) -> pd.Series:
         decimal = find_decimal(cells)
         numbers = [to_number(cell, decimal) for cell in cells]
     if None in numbers or any(re.match(r"0\d", cell) for cell in cells):
-        return pd.Series([cell or None for cell in cells])
+        return pd.Series([None if cell.casefold() in _ABSENT else cell for cell in cells])
     return pd.Series(numbers)

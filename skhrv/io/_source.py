@@ -51,6 +51,8 @@ def reading(path: Path) -> Iterator[None]:
         yield
     except ReadError as error:
         raise type(error)(f"{path}: {error}") from None
+    except FileNotFoundError:
+        raise MissingFileError(f"{path}: there is no such file. Check the name.") from None
     except OSError as error:
         raise ReadError(f"{path}: {error.strerror or error}. Check the file's access.") from None
 

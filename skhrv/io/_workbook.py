@@ -60,7 +60,7 @@ def _check_archive(content: bytes) -> None:
             if not entry.filename.startswith("xl/worksheets/"):
                 continue
             xml, width, height = archive.read(entry), 1, 1
-            for cell in re.finditer(rb'\br="([A-Z]+)(\d+)"[^>]*[^/]>', xml):
+            for cell in re.finditer(rb'\br="([A-Z]+)(\d+)"[^>]*(?<!/)>', xml):
                 letters = cell[1]
                 column = sum((c - 64) * 26**k for k, c in enumerate(reversed(letters[:8])))
                 width, height = max(width, column), max(height, int(cell[2]))

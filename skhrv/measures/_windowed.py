@@ -56,10 +56,10 @@ class Windowed(Measure):
     >>> windowed = Windowed(TimeDomain(), length=100)
     >>> windowed.transform([rr])[0, :2].round(1).tolist()
     [850.0, 70.7]
-    >>> windowed.time_course([rr])[["recording", "start", "end", "mean_nn"]]
-      recording  start    end  mean_nn
-    0     row 0    0.8   80.0    800.0
-    1     row 0   80.9  170.0    900.0
+    >>> windowed.time_course([rr])[["record", "start", "end", "mean_nn"]]
+      record  start    end  mean_nn
+    0  row 0    0.8   80.0    800.0
+    1  row 0   80.9  170.0    900.0
     """
 
     measure: Any
@@ -114,7 +114,7 @@ class Windowed(Measure):
         )
 
     def time_course(self, X: Any) -> pd.DataFrame:
-        """Return a row for each good window: its recording, start and end, and the features.
+        """Return a row for each good window: its record, start and end, and the features.
 
         The start and end are the times in seconds of its first and last value; for a series
         without a clock they are positions.
@@ -130,7 +130,7 @@ class Windowed(Measure):
                 rows.append(tuple(cell.replace(name=f"{task[1]} at {start:g}") for cell in row))
         names = self.measure.get_feature_names_out()
         features = self._measured(rows) if rows else np.empty((0, len(names)))
-        table = pd.DataFrame(places, columns=["recording", "start", "end"])
+        table = pd.DataFrame(places, columns=["record", "start", "end"])
         return table.join(pd.DataFrame(features, columns=names))
 
     def _measured(self, rows: list[Row]) -> Floats:

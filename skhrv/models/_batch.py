@@ -17,6 +17,7 @@ from skhrv.core._problems import RecordingError, gathering
 from skhrv.io._channels import Options
 from skhrv.io._cohort import read_row
 from skhrv.io._source import ReadError
+from skhrv.models._covariates import covariate_fault
 from skhrv.preprocessing import AtrialActivityExtractor, RRExtractor
 
 Row = dict[str, Any]
@@ -46,7 +47,9 @@ def prediction_table(
     names = ["predicted", *(f"probability_{label}" for label in classes)]
     covariates = frame[list(reading.get("covariates", []))]
     tasks = [(path, covariates.iloc[k].to_dict()) for k, path in enumerate(paths)]
-    return _table(partial(_prediction, model, names), names, tasks, reading, n_jobs)
+    return _table(
+        partial(_prediction, model, names, list(covariates)), names, tasks, reading, n_jobs
+    )
 
 
 def _table(
@@ -94,7 +97,10 @@ def _features(model: Any, names: list[str], X: pd.DataFrame) -> Row | None:
     return None if np.isnan(values).all() else dict(zip(names, values.tolist(), strict=True))
 
 
-def _prediction(model: Any, names: list[str], X: pd.DataFrame) -> Row | None:
+def _prediction(model: Any, names: list[str], covariates: list[str], X: pd.DataFrame) -> Row | None:
+    ours = covariates and "columns" in getattr(model, "named_steps", {})
+    if ours and (fault := covariate_fault(model, X[covariates].iloc[0].to_dict())):
+        raise RecordingError(fault)
     if featureless_rows(model, X)[0]:
         return None
     chances = model.predict_proba(X)[0].tolist() if len(names) > 1 else []

@@ -1,5 +1,6 @@
 """Putting covariates such as age beside a ready-made pipeline's features."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import OneHotEncoder
 
+from skhrv.core._checks import listing
 from skhrv.core._compose import stateless_head
 
 
@@ -23,6 +25,13 @@ def with_covariates(model: Any, X: pd.DataFrame, covariates: Sequence[str]) -> A
     signals = [name for name in X.columns if name not in covariates]
     numbers = [name for name in covariates if X[name].dtype.kind in "biuf"]
     texts = [name for name in covariates if name not in numbers]
+    for name in covariates:
+        if count := int(X[name].isna().sum()):
+            warnings.warn(
+                f"{name} is missing for {count} recordings. If mostly in one class, the model "
+                "learns that gap, and the score is too good.",
+                stacklevel=2,
+            )
     encoder = OneHotEncoder(
         categories=[sorted(X[name].dropna().unique()) for name in texts],
         handle_unknown="ignore",
@@ -32,3 +41,18 @@ def with_covariates(model: Any, X: pd.DataFrame, covariates: Sequence[str]) -> A
     parts += [("texts", encoder, texts)] if texts else []
     columns = ColumnTransformer(parts, verbose_feature_names_out=False)
     return type(model)([("columns", columns), *model.steps[n:]])
+
+
+def covariate_fault(model: Any, values: dict[str, Any]) -> str:
+    """Say what a model from `with_covariates` cannot take among a new case's covariates."""
+    parts = {name: (part, columns) for name, part, columns in model[0].transformers_}
+    encoder, texts = parts.get("texts", (None, []))
+    levels = dict(zip(texts, encoder.categories_ if encoder else [], strict=True))
+    for name, value in values.items():
+        if pd.isna(value):
+            return f"{name} is missing. Fill it in."
+        if name in levels and value not in list(levels[name]):
+            return f"{name} is {value!r}, and the model knows {listing(levels[name])}."
+        if name not in levels and isinstance(value, str):
+            return f"{name} must be a number in every row; got {value!r}."
+    return ""

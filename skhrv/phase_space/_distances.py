@@ -4,7 +4,7 @@ from skhrv.core._kernel import kernel
 from skhrv.core._recording import Floats
 
 METRICS = ("euclidean", "chebyshev", "manhattan")
-EUCLIDEAN, CHEBYSHEV, MANHATTAN = range(3)
+EUCLIDEAN, CHEBYSHEV = 0, 1  # Their positions there.
 
 # Values handled at a time, so that the working arrays stay in the first-level cache.
 CHUNK = 1024

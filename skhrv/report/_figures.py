@@ -75,14 +75,14 @@ def feature_figures(result: Evaluation, tests: pd.DataFrame) -> list[Image]:
 
 def signal_figures(result: Evaluation, X: Any) -> dict[str, list[Image]]:
     """Draw what the pipeline sees in the first usable recording of each class."""
-    usable = result.predictions[~result.predictions["recording"].isin(result.featureless)]
+    usable = result.predictions[~result.predictions["record"].isin(result.featureless)]
     rows, figures = rows_of(X), {}
     for row, case in usable.drop_duplicates("label").head(_MOST_CLASSES).iterrows():
         cell = next(filter(is_series, rows[row]), None)
         if cell is not None and list(our_steps(result.model)):
             with gathering():
                 drawings = list(_drawings(_first_branch(result.model), as_recording(cell)))
-            figures[f"{case['label']}: {case['recording']}"] = [render(*d) for d in drawings]
+            figures[f"{case['label']}: {case['record']}"] = [render(*d) for d in drawings]
     return figures
 
 

@@ -13,7 +13,7 @@ from skhrv import __version__
 from skhrv.core._cache import EXECUTION_PARAMETERS
 from skhrv.core._files import StrPath, write_atomically
 from skhrv.evaluation import Evaluation
-from skhrv.evaluation._words import design, score_rows, verdict
+from skhrv.evaluation._words import choices, design, score_rows, verdict
 from skhrv.report._figures import feature_figures, result_figures, signal_figures
 from skhrv.stats import compare_groups, compare_paired
 
@@ -85,7 +85,7 @@ def write_report(
             feature_figures=[] if tests is None else feature_figures(result, tests),
             signal_figures={} if X is None else signal_figures(result, X),
             problems=result.problems.to_numpy().tolist(),
-            chosen=_chosen(result),
+            chosen=choices(result),
             settings={**(details or {}), **_settings(result)},
             steps=list(_steps("model", result.settings["estimator"])),
             versions={"skhrv": __version__, "Python": platform.python_version()}
@@ -137,17 +137,6 @@ def _class_rows(result: Evaluation) -> list[list[str]]:
         [label, *(shown.format(*result.class_scores.loc[(label, name)]) for name in names)]
         for label in (result.classes if len(result.classes) > 2 else [])
     ]
-
-
-def _chosen(result: Evaluation) -> dict[str, str]:
-    chosen = {}
-    for name, column in result.folds.drop(columns="roc_auc").items():
-        counts = (f"{value} in {n}" for value, n in column.map(str).value_counts().items())
-        ranged = name == "threshold"
-        chosen[str(name)] = (
-            f"{column.min():.2f} to {column.max():.2f}" if ranged else ", ".join(counts)
-        )
-    return chosen
 
 
 def _settings(result: Evaluation) -> dict[str, str]:

@@ -90,6 +90,19 @@ def test_a_saved_model_predicts(labels, options):
         assert "needs the covariates age, sex" in skhrv("predict m.skops simulated001.txt", 1)
 
 
+def test_predict_flags_what_it_cannot_vouch_for(labels):
+    assert "give --subject-column" in skhrv(
+        f"evaluate labels.csv --covariates sex --save m.skops {QUICK}"
+    )
+    np.savetxt("short.txt", beats(12))
+    rows = ["simulated001,M", "simulated002,", "simulated003,male", "short,F"]
+    Path("new.csv").write_text("\n".join(["record,sex", *rows]))
+    skhrv("predict m.skops new.csv -o out.csv", 1)
+    table = pd.read_csv("out.csv").fillna("")
+    assert table["error"].str[:13].tolist() == ["", "sex is missin", "sex is 'male'", ""]
+    assert table["note"].str.contains("unreliable").tolist() == [False, False, False, True]
+
+
 def test_a_model_remembers_how_to_read_and_gives_no_prediction_for_nothing(labels):
     for k, name in enumerate(labels["record"]):
         table = pd.DataFrame(
@@ -107,6 +120,7 @@ def test_a_model_remembers_how_to_read_and_gives_no_prediction_for_nothing(label
     [
         ("--grid features__sampen__r=1", "features__sampen__tolerance"),
         ("--grid features__sampen__tolerance=0.2,-1", "tolerance must be a number above 0"),
+        ("--pipeline recurrence", "needs ECG. For intervals use entropy"),
         ("--classes patient", "only one class"),
         ("--positive ill", "no class 'ill'. The classes are"),
         ("--folds 9", "Too few subjects for 9 folds: the class 'patient' has 8. Lower --folds"),

@@ -240,7 +240,7 @@ def test_an_imputer_does_not_hide_a_recording_without_features(covariate):
             np.arange(20) % 2,
             n_repeats=1,
         )
-    assert (len(caught), result.featureless, result.problems["recording"].tolist()) == (
+    assert (len(caught), result.featureless, result.problems["record"].tolist()) == (
         1,
         ["s3"],
         ["s3"],
