@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import sklearn
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
@@ -71,6 +72,7 @@ def save_model(model: Any, path: StrPath, reading: Mapping[str, Any] | None = No
         if hasattr(part, "sampling_strategy_"):  # A sampler only trains; its state holds cases.
             part.__dict__ = part.get_params(deep=False)
     stored = {"format": _FORMAT, "version": FORMAT_VERSION, "skhrv": __version__}
+    stored["scikit-learn"] = sklearn.__version__
     content = dumps(stored | {"model": model, "reading": dict(reading or {})}, compression=8)
     if unknown := set(get_untrusted_types(data=content)) - _known_types():
         raise ValueError(
@@ -128,12 +130,20 @@ def read_model_file(path: StrPath) -> tuple[Any, dict[str, Any]]:
                 raise foreign
             if stored["version"] != FORMAT_VERSION:
                 raise ReadError(f"its format is version {stored['version']}. Upgrade skhrv.")
+            if _release(made_with := stored.get("scikit-learn", "0")) > _release(
+                sklearn.__version__
+            ):
+                raise ReadError(f"it was made with scikit-learn {made_with}. Upgrade to that.")
             if not hasattr(stored["model"], "predict"):
                 raise foreign
             for part in _parts(stored["model"]):
                 _detach(part)
                 _check_tree(part)
             return stored["model"], dict(stored["reading"])
+
+
+def _release(version: str) -> list[int]:
+    return [int(part) for part in version.split(".")[:2]]
 
 
 def _known_types() -> set[str]:

@@ -120,15 +120,15 @@ def test_nonlinearity_warns_when_lengths_differ_much():
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 def test_a_version_1_file_opens():
-    """It holds the entropy pipeline, fitted to the simulated cohort of `cohort_for`."""
+    """It holds the entropy pipeline, fitted to `cohort_for` under the oldest scikit-learn."""
     X, y = cohort_for("entropy")
     expected = made("entropy").fit(X, y).predict_proba(X)
     assert_close(models.load_model(VERSION_1).predict_proba(X), expected, atol=1e-3)
 
 
-def _stored(model, version=1):
+def _stored(model, version=1, **more):
     return skops.io.dumps(
-        {"format": "skhrv model", "version": version, "model": model, "reading": {}}
+        {"format": "skhrv model", "version": version, "model": model, "reading": {}, **more}
     )
 
 
@@ -139,6 +139,7 @@ def _stored(model, version=1):
         (lambda: pickle.dumps(LogisticRegression()), "no skhrv model"),
         (lambda: VERSION_1.read_bytes()[:-200], "damaged"),
         (lambda: skops.io.dumps(LogisticRegression()), "no skhrv model"),
+        (lambda: _stored(LogisticRegression(), **{"scikit-learn": "99.0"}), "scikit-learn 99.0"),
         (lambda: _stored(LogisticRegression(), 2), "version 2. Upgrade"),
         (lambda: _stored(FunctionTransformer(json.dumps)), "does not admit: json.dumps"),
     ],
