@@ -42,7 +42,12 @@ def configure(estimator: Any, **execution: Any) -> Any:
 
 def is_stateless(estimator: Any) -> bool:
     """Tell whether it is certain that no row's output depends on another row."""
-    if estimator is None or isinstance(estimator, (Step, str)):
+    if estimator is None or isinstance(estimator, str):
+        return True
+    fit = getattr(type(estimator), "fit", None)
+    if fit is None or fit.__module__.split(".")[0] not in ("skhrv", "sklearn", "imblearn"):
+        return False  # A subclass with a fit of its own may learn.
+    if isinstance(estimator, Step):
         return True
     if isinstance(estimator, ColumnTransformer) and any(
         callable(columns) for _, _, columns in estimator.transformers

@@ -109,6 +109,19 @@ def test_near_identical_recordings_and_feature_selection_do_not_leak():
     assert np.mean(by_row) > 0.7
 
 
+def test_a_subclass_that_learns_stays_inside_the_folds():
+    sizes = []
+
+    class Learning(SampleEntropy):
+        def fit(self, X, y=None):
+            sizes.append(len(X))
+            return super().fit(X, y)
+
+    X = [beats(200, k) for k in range(20)]
+    evaluate(make_pipeline(Learning(), MODEL), X, np.arange(20) % 2, n_repeats=1)
+    assert sizes == [16] * 5 + [20]
+
+
 def test_the_search_finds_the_feature_in_each_fold():
     X, y = study(effect=4)
     model = make_pipeline(ColumnTransformer([("pick", "passthrough", [1])]), MODEL)
