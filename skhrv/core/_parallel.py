@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from joblib import Parallel, delayed, effective_n_jobs
+from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 
 from skhrv.core._checks import is_integer
 
@@ -26,12 +26,19 @@ def parallel_map(
     """Yield `function(item)` in order, as results arrive. A joblib backend, if set, is honored."""
     check_jobs(n_jobs)
     results: Iterable[T]
-    if len(items) < 2 or effective_n_jobs(n_jobs) == 1:
+    if len(items) < 2 or n_jobs == 1 or effective_n_jobs(n_jobs) == 1:
         results = map(function, items)
     else:
         parallel = Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")
-        results = parallel(delayed(function)(item) for item in items)
+        results = parallel(delayed(_alone)(function, item) for item in items)
     yield from _with_bar(results, len(items), progress) if progress and items else results
+
+
+def _alone(function: Callable[[Any], T], item: Any) -> T:
+    # On a Dask worker, a union inside would send its members back out to the cluster, as
+    # scattered data that is gone for good if a worker is lost.
+    with parallel_config("sequential"):
+        return function(item)
 
 
 def _with_bar(results: Iterable[T], total: int, title: str) -> Iterator[T]:

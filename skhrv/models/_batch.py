@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from joblib import parallel_config
 
 from skhrv.core import Measure, Recording
 from skhrv.core._compose import configure, featureless_rows, our_steps
@@ -32,7 +33,7 @@ def feature_table(
         # The other steps are quicker to repeat than their output is to store.
         if cache and isinstance(step, (Measure, RRExtractor, AtrialActivityExtractor)):
             step.cache = cache.absolute()
-    with gathering():
+    with gathering(), parallel_config("sequential"):
         nothing = np.hstack([as_column([Recording([])])] * len(reading["signals"]))
         names = model.fit(nothing)[-1].get_feature_names_out().tolist()
     tasks: list[tuple[Path, Row]] = [(path, {}) for path in paths]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import sklearn
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
@@ -69,6 +70,7 @@ def save_model(model: Any, path: StrPath, reading: Mapping[str, Any] | None = No
     model = copy.deepcopy(model)
     for part in _parts(model):
         _detach(part)
+        vars(part).update({key: _without_pandas(value) for key, value in vars(part).items()})
         if hasattr(part, "sampling_strategy_"):  # A sampler only trains; its state holds cases.
             part.__dict__ = part.get_params(deep=False)
     stored = {"format": _FORMAT, "version": FORMAT_VERSION, "skhrv": __version__}
@@ -140,6 +142,13 @@ def read_model_file(path: StrPath) -> tuple[Any, dict[str, Any]]:
                 _detach(part)
                 _check_tree(part)
             return stored["model"], dict(stored["reading"])
+
+
+def _without_pandas(value: Any) -> Any:
+    """Turn the column names that pandas output leaves in a fitted union into arrays."""
+    if isinstance(value, list) and any(isinstance(item, pd.Index) for item in value):
+        return [_without_pandas(item) for item in value]
+    return value.to_numpy(dtype=object) if isinstance(value, pd.Index) else value
 
 
 def _release(version: str) -> list[int]:

@@ -27,7 +27,7 @@ def skhrv(line, status=0):
 
 @pytest.fixture
 def labels():
-    cohort = simulate_cohort(20, n_beats=520, effect=2)
+    cohort = simulate_cohort(20, n_beats=580, effect=2)
     for name, rr in zip(cohort.frame["record"], cohort.data["rr"], strict=True):
         np.savetxt(f"{name}.txt", rr.values, "%.0f")
     table = cohort.frame.drop(columns="sbp").assign(sex=list("FM") * 10)
@@ -98,7 +98,7 @@ def test_predict_flags_what_it_cannot_vouch_for(labels):
     rows = ["simulated001,M", "simulated002,", "simulated003,male", "short,F"]
     Path("new.csv").write_text("\n".join(["record,sex", *rows]))
     skhrv("predict m.skops new.csv -o out.csv", 1)
-    table = pd.read_csv("out.csv").fillna("")
+    table = pd.read_csv("out.csv", keep_default_na=False)
     assert table["error"].str[:13].tolist() == ["", "sex is missin", "sex is 'male'", ""]
     assert table["note"].str.contains("unreliable").tolist() == [False, False, False, True]
 

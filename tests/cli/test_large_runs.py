@@ -76,6 +76,12 @@ def test_a_cluster_gives_the_serial_result_also_when_a_worker_is_lost(serial):
         assert np.array_equal(found, SampleEntropy().transform(X))
         assert sum(client.run(finished).values()) > sum(done.values())
 
+        rows = "".join(f"rr/{k:02}.txt,{k % 2}\n" for k in range(24))
+        Path("labels.csv").write_text("record,label\n" + rows)
+        evaluation = [*COMMAND[:3], "evaluate", "labels.csv", "--repeats", "1"]
+        on_cluster = [*evaluation, "--dask", cluster.scheduler_address]
+        assert subprocess.check_output(on_cluster) == subprocess.check_output(evaluation)
+
         Path("table.csv").unlink()
         done = sum(client.run(finished).values())
         with ThreadPoolExecutor() as pool:
